@@ -1,0 +1,1 @@
+"""The Rt Scope window."""

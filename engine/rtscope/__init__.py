@@ -1,0 +1,1 @@
+"""Rt Scope: particle filters for epidemics."""

@@ -1,0 +1,3 @@
+from rtscope.cli.main import main
+
+raise SystemExit(main())

@@ -1,0 +1,1 @@
+"""Baselines, forecasts, scores, comparisons and sweeps."""

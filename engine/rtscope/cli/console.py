@@ -1,0 +1,72 @@
+"""What every verb shares: results on stdout, progress and warnings on stderr."""
+
+import argparse
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from rtscope.errors import RtScopeError
+from rtscope.progress import Progress
+
+if TYPE_CHECKING:
+    from rtscope.runs.run import Table
+
+
+def tell(message: str) -> None:
+    print(message, file=sys.stderr)
+
+
+@contextmanager
+def progress_bar(label: str, unit: str) -> Iterator[Progress]:
+    from tqdm import tqdm
+
+    interval = 0.1 if sys.stderr.isatty() else 5.0  # A log file needs few updates.
+    with tqdm(desc=label, unit=unit, file=sys.stderr, mininterval=interval) as bar:
+
+        def show(done: int, total: int) -> None:
+            bar.total = total
+            bar.update(done - bar.n)
+
+        yield show
+
+
+def add_set_flag(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--set",
+        action="append",
+        default=[],
+        metavar="KEY=VALUE",
+        help="change any setting; `rtscope settings` lists them",
+    )
+
+
+def add_threads_flag(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--threads", type=int, metavar="K", help="default: all cores; results do not depend on it"
+    )
+
+
+def check_outputs(outputs: list[str | None], inputs: list[str]) -> None:
+    """Refuse, before any long work, an output that cannot be written or would replace an input."""
+    for output in outputs:
+        if output is None or output == "-":
+            continue
+        path = Path(output)
+        if path.is_dir():
+            raise RtScopeError(f"Cannot write {output}: it is a folder.")
+        if not path.parent.is_dir():
+            raise RtScopeError(f"Cannot write {output}: there is no folder {path.parent}.")
+        if any(path.resolve() == Path(source).resolve() for source in inputs):
+            raise RtScopeError(f"{output} is also an input. Choose another name for the output.")
+
+
+def write_table(table: "Table", destination: str) -> None:
+    """Write CSV to a file, or to stdout for `-`."""
+    from rtscope.runs.csv_export import table_to_csv, write_csv
+
+    if destination == "-":
+        sys.stdout.write(table_to_csv(table))
+    else:
+        write_csv(table, destination)

@@ -1,0 +1,1 @@
+"""Rt estimation: Observations in, one DayResult a day out."""

@@ -1,0 +1,1 @@
+"""Weights, resampling and summaries. Knows no disease."""

@@ -1,0 +1,1 @@
+"""The agent-based model of Sun et al. (2022)."""

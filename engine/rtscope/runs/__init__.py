@@ -1,0 +1,1 @@
+"""The run, its file, the run library and exports."""

@@ -1,0 +1,1 @@
+"""Random streams and draws, vectorised over blocks of particles."""

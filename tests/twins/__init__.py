@@ -1,0 +1,1 @@
+"""Plain, readable versions of the fast kernels, to check and to time them against."""
