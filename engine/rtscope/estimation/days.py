@@ -1,0 +1,58 @@
+"""What a filter reports for one day."""
+
+import datetime as dt
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+from numpy.typing import NDArray
+
+from rtscope.summary import Summary
+
+QUANTITIES = {
+    "rt": "Rt, real time",
+    "rt_smoothed": "Rt, smoothed",
+    "cases": "New cases",
+    "treated": "Under treatment (T)",
+    "recovered": "Recovered (R)",
+    "deaths": "Deaths (D)",
+    "asymptomatic": "Asymptomatic agents",
+    "death_probability": "Probability of death",
+    "treatment_days": "Days in treatment",
+}
+
+CLOUD_DOTS = 128
+
+
+@dataclass(frozen=True)
+class Health:
+    """Whether a day's estimate can be believed and, if not, why and what to do."""
+
+    state: Literal["ok", "low_information", "lost"] = "ok"
+    cause: str = ""
+    remedy: str = ""
+
+
+@dataclass(frozen=True, eq=False)
+class DayResult:
+    """One day of a run. A quantity that the method or the data cannot give is left out.
+
+    Attributes:
+        analysis: each quantity after today's observation.
+        forecast: each observed stream as predicted yesterday.
+        smoothed: the final smoothed Rt of the day `smoothing_lag` days back.
+        informed: the smoothed Rt of the latest day that the data inform, `blind_days` back.
+        growth_probability: P(Rt > 1) on that day.
+        cloud: `[before or after, dot, stream value or Rt]`, a sample of the particles.
+    """
+
+    date: dt.date
+    analysis: dict[str, Summary]
+    forecast: dict[str, Summary]
+    smoothed: Summary
+    informed: Summary
+    growth_probability: float
+    neff: float
+    resampled: bool
+    health: Health
+    cloud: NDArray[np.float32]

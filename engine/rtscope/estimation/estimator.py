@@ -1,0 +1,139 @@
+"""The one iterator that the window, the command line and a notebook all drive."""
+
+from dataclasses import replace
+from types import TracebackType
+from typing import Self
+
+from rtscope.data.observations import Observations
+from rtscope.errors import RtScopeError
+from rtscope.estimation.checkpoints import has_room, is_checkpoint_day
+from rtscope.estimation.days import DayResult
+from rtscope.estimation.headline import headline
+from rtscope.estimation.methods import EstimateSettings, make_settings, make_tracker
+from rtscope.estimation.record import CURVES, Record
+from rtscope.progress import Progress, no_progress
+from rtscope.runs.run import Checkpoint, Run
+from rtscope.sampling.workers import Workers
+
+
+class Estimator:
+    """Yields one DayResult a day. To pause it, stop asking; `run()` has the days so far."""
+
+    def __init__(
+        self,
+        observations: Observations,
+        settings: EstimateSettings | None = None,
+        *,
+        threads: int | None = None,
+        keep_checkpoints: bool = True,
+    ) -> None:
+        self.observations = observations
+        self.settings = settings or make_settings()
+        self._workers = Workers(threads)
+        self._tracker = make_tracker(observations, self.settings, self._workers)
+        self._record = Record(observations, self._tracker.smoothing_lag)
+        self._keep_checkpoints = keep_checkpoints
+        self._checkpoints: list[Checkpoint] = []
+        self._is_mid_day = False
+        self._blank_run = self._describe()
+
+    @property
+    def days_done(self) -> int:
+        return self._record.days
+
+    def __iter__(self) -> Self:
+        return self
+
+    def __next__(self) -> DayResult:
+        if self._is_mid_day:
+            raise RtScopeError("The filter was interrupted within a day and cannot go on.")
+        if self.days_done == len(self.observations):
+            self.close()
+            raise StopIteration
+        self._is_mid_day = True
+        result = self._tracker.assimilate(self.days_done)
+        self._record.add(result)
+        self._is_mid_day = False
+        if self._keep_checkpoints and is_checkpoint_day(self.days_done, len(self.observations)):
+            checkpoint = self.checkpoint()
+            if has_room(self._checkpoints, checkpoint):
+                self._checkpoints.append(checkpoint)
+        return result
+
+    def finish(self, progress: Progress = no_progress) -> Run:
+        """Take in all the remaining days."""
+        with self:
+            for _ in self:
+                progress(self.days_done, len(self.observations))
+            return self.run()
+
+    def checkpoint(self) -> Checkpoint:
+        return Checkpoint(self.days_done, self._tracker.snapshot())
+
+    def restore(self, run: Run, checkpoint: Checkpoint) -> None:
+        """Go on from a checkpoint of `run`, whose settings and data so far must match these."""
+        self._tracker.restore(checkpoint.arrays)
+        self._record.adopt(run, checkpoint.days)
+        self._checkpoints = [each for each in run.checkpoints if each.days <= checkpoint.days]
+
+    def run(self, *, with_checkpoints: bool = True) -> Run:
+        """The results so far. After an error within a day, the days before it."""
+        days, is_sound = self.days_done, self.days_done > 0 and not self._is_mid_day
+        tail_days = min(days, self._tracker.smoothing_lag) if is_sound else 0
+        checkpoints = []
+        if with_checkpoints and self._keep_checkpoints:
+            checkpoints = [each for each in self._checkpoints if each.days < days]
+            checkpoints += [self.checkpoint()] if is_sound else []
+        run = replace(
+            self._blank_run,
+            tables=self._record.tables(self._tracker.smoothed_tail(tail_days) if tail_days else []),
+            arrays=self._record.arrays(),
+            checkpoints=tuple(checkpoints),
+            complete=days == len(self.observations),
+        )
+        return replace(run, headline=str(headline(run))) if days else run
+
+    def close(self) -> None:
+        """Release the worker threads."""
+        self._workers.close()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(
+        self,
+        kind: type[BaseException] | None,
+        error: BaseException | None,
+        traceback: TracebackType | None,
+    ) -> None:
+        self.close()
+
+    def _describe(self) -> Run:
+        observations, tracker = self.observations, self._tracker
+        return Run(
+            kind="estimate",
+            name=f"{observations.region or observations.source or 'Data'}, {self.settings.method}",
+            settings=self.settings.model_dump(mode="json"),
+            tables={},
+            curves=CURVES,
+            observations=observations,
+            events=observations.events,
+            details={
+                "smoothing_lag": tracker.smoothing_lag,
+                "blind_days": tracker.blind_days,
+                "cloud_stream": tracker.cloud_stream,
+                "neff_threshold": tracker.neff_threshold,
+                "generation_time": self.settings.generation_distribution().tolist(),
+            },
+        )
+
+
+def estimate(
+    observations: Observations,
+    settings: EstimateSettings | None = None,
+    *,
+    threads: int | None = None,
+    progress: Progress = no_progress,
+) -> Run:
+    """Estimate Rt for every day of the data."""
+    return Estimator(observations, settings, threads=threads).finish(progress)

@@ -1,0 +1,31 @@
+"""The estimation methods by name. Importing this compiles and loads nothing heavy."""
+
+from typing import TYPE_CHECKING, Any
+
+from rtscope.data.observations import Observations
+from rtscope.errors import SettingsError
+from rtscope.estimation.tracker import Tracker
+from rtscope.models.agent.settings import PublishedSettings
+
+if TYPE_CHECKING:
+    from rtscope.sampling.workers import Workers
+
+EstimateSettings = PublishedSettings
+
+METHODS: dict[str, type[EstimateSettings]] = {"published": PublishedSettings}
+DEFAULT_METHOD = "published"
+
+
+def make_settings(method: str = DEFAULT_METHOD, **values: Any) -> EstimateSettings:
+    """Settings by method name. `make_settings(**run.settings)` gives those of a run."""
+    if method not in METHODS:
+        raise SettingsError(f"The method is one of {', '.join(METHODS)}, not {method}.", "method")
+    return METHODS[method](**values)
+
+
+def make_tracker(
+    observations: Observations, settings: EstimateSettings, workers: "Workers"
+) -> Tracker:
+    from rtscope.estimation.published import PublishedTracker
+
+    return PublishedTracker(observations, settings, workers)

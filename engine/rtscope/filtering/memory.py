@@ -1,0 +1,20 @@
+"""Refusing an ensemble that would not fit in memory, before any of it is allocated."""
+
+import psutil
+
+from rtscope.errors import SettingsError
+
+_USABLE_SHARE = 0.8
+_WEIGHT_BYTES = 64  # Weights before and after, likelihoods and ancestors.
+
+
+def check_fits(particles: int, rows: int) -> None:
+    bytes_each = 2 * 4 * rows + _WEIGHT_BYTES  # Resampling copies into a second state.
+    usable = _USABLE_SHARE * psutil.virtual_memory().available
+    if particles * bytes_each > usable:
+        most = int(float(f"{0.95 * usable / bytes_each:.2g}"))
+        raise SettingsError(
+            f"{particles:,} particles need {particles * bytes_each / 1e9:.1f} GB of memory, and "
+            f"{usable / 1e9:.1f} GB is free to use. Up to {most:,} particles would fit.",
+            "particles",
+        )
