@@ -1,0 +1,76 @@
+"""The two JSON documents of a run file, as docs/run-file.md describes them."""
+
+import datetime as dt
+from typing import Annotated, Any, Literal
+
+from pydantic import AwareDatetime, BaseModel, ConfigDict, Field, NonNegativeInt
+
+from rtscope.data.observations import Event, Finding
+from rtscope.runs.run import Curve, RunKind
+
+FORMAT = "rtscope-run"
+VERSION = 1
+
+# An id names the run's file in the library, so it must not be able to name any other.
+RunId = Annotated[str, Field(pattern=r"^[0-9a-f]{32}$")]
+
+
+class _Document(BaseModel):
+    model_config = ConfigDict(frozen=True, defer_build=True)
+
+
+class About(_Document):
+    """What a list of runs shows. It is small, and is read without the rest of the file."""
+
+    format: Literal["rtscope-run"] = "rtscope-run"
+    version: int = VERSION
+    id: RunId
+    kind: RunKind
+    name: str
+    notes: str
+    created: AwareDatetime
+    app_version: str
+    headline: str
+    complete: bool
+    settings: dict[str, Any]
+    events: tuple[Event, ...]
+    region: str = ""
+    source: str = ""
+    first: dt.date | None = None
+    last: dt.date | None = None
+
+
+class Slot(_Document):
+    """Where one array lies in a binary member. An array of text lies in `text` instead."""
+
+    type: Annotated[str, Field(pattern=r"^(text|\|[biu]1|<[iu][248]|<f[248]|<M8\[D\])$")]
+    shape: Annotated[tuple[NonNegativeInt, ...], Field(max_length=16)]
+    offset: NonNegativeInt = 0
+    text: tuple[str, ...] = ()
+
+
+Slots = dict[str, Slot]
+
+
+class StoredObservations(_Document):
+    start: dt.date
+    region: str
+    source: str
+    credit: str
+    findings: tuple[Finding, ...]
+    events: tuple[Event, ...]
+    arrays: Slots
+
+
+class StoredCheckpoint(_Document):
+    days: NonNegativeInt
+    arrays: Slots
+
+
+class Contents(_Document):
+    curves: tuple[Curve, ...]
+    details: dict[str, Any]
+    observations: StoredObservations | None
+    tables: dict[str, Slots]
+    arrays: Slots
+    checkpoints: tuple[StoredCheckpoint, ...]
