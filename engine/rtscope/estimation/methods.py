@@ -6,14 +6,18 @@ from rtscope.data.observations import Observations
 from rtscope.errors import SettingsError
 from rtscope.estimation.tracker import Tracker
 from rtscope.models.agent.settings import PublishedSettings
+from rtscope.models.renewal.settings import AdaptiveSettings
 
 if TYPE_CHECKING:
     from rtscope.sampling.workers import Workers
 
-EstimateSettings = PublishedSettings
+EstimateSettings = AdaptiveSettings | PublishedSettings
 
-METHODS: dict[str, type[EstimateSettings]] = {"published": PublishedSettings}
-DEFAULT_METHOD = "published"
+METHODS: dict[str, type[EstimateSettings]] = {
+    "adaptive": AdaptiveSettings,
+    "published": PublishedSettings,
+}
+DEFAULT_METHOD = "adaptive"
 
 
 def make_settings(method: str = DEFAULT_METHOD, **values: Any) -> EstimateSettings:
@@ -26,6 +30,11 @@ def make_settings(method: str = DEFAULT_METHOD, **values: Any) -> EstimateSettin
 def make_tracker(
     observations: Observations, settings: EstimateSettings, workers: "Workers"
 ) -> Tracker:
+    if isinstance(settings, AdaptiveSettings):
+        from rtscope.estimation.adaptive import AdaptiveTracker
+
+        return AdaptiveTracker(observations, settings, workers)
+
     from rtscope.estimation.published import PublishedTracker
 
     return PublishedTracker(observations, settings, workers)

@@ -1,0 +1,112 @@
+"""The adaptive method: the renewal model under the particle filter."""
+
+import math
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from rtscope.data.observations import Observations
+from rtscope.errors import DataError
+from rtscope.estimation.adaptive_health import HealthJudge
+from rtscope.estimation.days import CLOUD_DOTS, DayResult
+from rtscope.filtering.particle_filter import ParticleFilter, ResamplingRule
+from rtscope.filtering.quantiles import summarise_rows
+from rtscope.models.renewal.model import RenewalModel
+from rtscope.models.renewal.plan import COVERED, EXPECTED, PENDING
+from rtscope.models.renewal.reports import Reading, Reports
+from rtscope.models.renewal.settings import AdaptiveSettings
+from rtscope.sampling.streams import stream_key
+from rtscope.sampling.workers import Workers
+from rtscope.summary import Summary
+
+_RULE = ResamplingRule("systematic", 0.5)
+_PROJECT = 10  # A purpose for random keys that the filter does not use.
+_PREDICTIONS, _THINNING = 48, 16
+
+
+class AdaptiveTracker:
+    def __init__(
+        self, observations: Observations, settings: AdaptiveSettings, workers: Workers
+    ) -> None:
+        if not (observations.cases >= 0).any():
+            raise DataError(
+                "The adaptive method needs new cases or admissions, and these days have none. "
+                "Say which column holds them, or choose other dates."
+            )
+        self._observations = observations
+        self._model = RenewalModel(settings)
+        self._reports = Reports(observations)
+        self._filter = ParticleFilter(
+            self._model, settings.particles, _RULE, settings.seed, workers
+        )
+        self._judge = HealthJudge(settings.particles)
+        self._level = np.zeros(2)  # Yesterday's expected cases: their 16% quantile and median.
+        self.smoothing_lag = settings.smoothing_lag
+        self.blind_days = math.ceil(settings.mean_delay)
+        self.cloud_stream = "cases"
+        self.neff_threshold = _RULE.neff_share * settings.particles
+
+    def assimilate(self, day: int) -> DayResult:
+        particles, model, reports = self._filter, self._model, self._reports
+        reading = model.reading = reports.read(day, *self._level.tolist())
+        step = particles.step()
+        informed_row = model.rt_row(day - self.blind_days)
+        rows = [EXPECTED, informed_row, model.rt_row(day - self.smoothing_lag)]
+        cases, informed, smoothed = particles.summarise(rows)
+        self._level = np.array([cases.q16, cases.q50])
+        has_begun = day >= reports.first_day
+        self._judge.note(day, *self._compare(reading), reading.days)
+        return DayResult(
+            date=self._observations.date(day),
+            analysis={"rt": self.smoothed_tail(1)[0]} | ({"cases": cases} if has_begun else {}),
+            forecast={"cases": particles.summarise([EXPECTED], particles.prior_weights)[0]}
+            if has_begun
+            else {},
+            smoothed=smoothed,
+            informed=informed,
+            growth_probability=particles.probability_above(informed_row, 1.0),
+            neff=step.neff,
+            resampled=step.resampled,
+            health=self._judge.health(day, informed, step.neff, reports.silence),
+            cloud=self._cloud(informed_row),
+        )
+
+    def smoothed_tail(self, days: int) -> list[Summary]:
+        particles, model = self._filter, self._model
+        done, lead = particles.steps_done, model.plan.lead
+        rows = [model.rt_row(day) for day in range(done - days, done - lead)]
+        tail = particles.summarise(rows) if rows else []
+        if ahead := range(max(lead - days, 0) + 1, lead + 1):
+            key = stream_key(particles.seed, _PROJECT)
+            rt = model.project(particles.state, particles.workers, key, ahead)
+            tail += summarise_rows(particles.workers, rt, range(len(ahead)), particles.weights)
+        return tail
+
+    def snapshot(self) -> dict[str, NDArray[Any]]:
+        parts = self._filter.snapshot() | self._reports.snapshot() | self._judge.snapshot()
+        return parts | {"level": self._level}
+
+    def restore(self, snapshot: Mapping[str, NDArray[Any]]) -> None:
+        for part in (self._filter, self._reports, self._judge):
+            part.restore(snapshot)
+        self._level = snapshot["level"].reshape(2)
+
+    def _compare(self, reading: Reading) -> tuple[float, float, float]:
+        """Learn from the report. Returns it, its predicted mean and the chance that it was wild."""
+        if reading.likelihood is None:
+            return math.nan, math.nan, 0.0
+        particles, cases = self._filter, reading.likelihood.cases
+        count = _PREDICTIONS * _THINNING
+        sample = particles.sample([COVERED, PENDING], count, particles.prior_weights)
+        ways = np.sort(np.array(reading.means) @ sample.T)[:, _THINNING // 2 :: _THINNING]
+        centres = ways[:, _PREDICTIONS // 2]
+        nearest = np.argmin(np.abs(np.log((centres + 1) / (cases + 1))))
+        return cases, float(centres[nearest]), self._reports.learn(reading, cases, ways[nearest])
+
+    def _cloud(self, rt_row: int) -> NDArray[np.float32]:
+        both = (self._filter.prior_weights, self._filter.weights)
+        return np.array(
+            [self._filter.sample([EXPECTED, rt_row], CLOUD_DOTS, each) for each in both]
+        )

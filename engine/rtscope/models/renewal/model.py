@@ -1,0 +1,124 @@
+"""The renewal model, ready for the particle filter."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from rtscope.models.renewal import kernels
+from rtscope.models.renewal.plan import (
+    EXPECTED,
+    LEAST_RT,
+    LOG_RT,
+    MOST_RT,
+    TREND,
+    VOLATILITY,
+    Day,
+    Dynamics,
+    make_plan,
+)
+from rtscope.models.renewal.reports import Opening, Reading
+from rtscope.models.renewal.settings import AdaptiveSettings
+from rtscope.sampling.blocks import LANES, Doubles, Floats, aligned_zeros
+from rtscope.sampling.workers import Workers
+
+DYNAMICS = Dynamics()
+_TREND_MEMORY_AHEAD = 0.8
+
+
+class RenewalModel:
+    """The filter's step `t` draws the infections of day `t - lead` and scores the report of `t`.
+
+    `reading` says what that report is taken to mean; the tracker sets it before each step.
+    """
+
+    def __init__(self, settings: AdaptiveSettings) -> None:
+        self.plan = make_plan(settings)
+        self.reading = Reading()
+
+    @property
+    def rows(self) -> int:
+        return self.plan.rows
+
+    def rt_row(self, day: int) -> int:
+        """The row that holds Rt of `day`, once the front has passed it."""
+        return self.plan.rt.first + (day + self.plan.lead) % self.plan.rt.length
+
+    def start(self, state: Floats, workers: Workers, key: int) -> None:
+        """Nothing is known until the first report, whose reading has an opening."""
+
+    def advance(self, state: Floats, workers: Workers, key: int, step: int) -> Doubles | None:
+        reading = self.reading
+        if reading.opening is not None:
+            self._open(state, np.random.default_rng(key), step, reading.opening)
+        day = Day(
+            step,
+            covered=np.convolve(self.plan.delay, reading.covered),
+            weekday=reading.weekday,
+            carried=float(reading.is_carried),
+            shift_chance=reading.shift_chance,
+            shift_level=reading.shift_level,
+        )
+        workers.run(kernels.advance, state, self.plan, DYNAMICS, day, key)
+        if reading.likelihood is None:
+            return None
+        scores = np.empty(len(state) * LANES)
+        workers.run(kernels.score, state, *reading.likelihood, scores)
+        return scores
+
+    def project(self, state: Floats, workers: Workers, key: int, ahead: Sequence[int]) -> Floats:
+        """`[block, row, lane]` of Rt on each of the days `ahead` of the front."""
+        out = aligned_zeros(len(state), len(ahead), LANES)
+        workers.run(kernels.project, state, np.array([_reach(days) for days in ahead]), key, out)
+        return out
+
+    def _open(
+        self, state: Floats, generator: np.random.Generator, step: int, opening: Opening
+    ) -> None:
+        """Give each particle an Rt, and a past of steady growth that leads to the first reports."""
+        plan, shape = self.plan, (len(state), LANES)
+        is_unusual = generator.random(shape) < 0.25
+        log_rt = generator.normal(np.where(is_unusual, 0.6, 0.1), np.where(is_unusual, 1.0, 0.4))
+        log_rt = log_rt.clip(math.log(10 * LEAST_RT), math.log(MOST_RT))
+        span = np.log([DYNAMICS.least_volatility, DYNAMICS.most_volatility])
+        state[:, LOG_RT] = log_rt
+        state[:, VOLATILITY] = np.exp(generator.uniform(span[0], span[1], shape))
+        state[:, TREND] = state[:, VOLATILITY] * generator.normal(0, 2, shape)
+        state[:, plan.rt.first : plan.rt.first + plan.rt.length] = np.exp(log_rt)[:, None]
+
+        rates = np.linspace(-2, 4, 1201)
+        rate = np.interp(log_rt, -_log_discounted(plan.generation, rates), rates)
+        log_level = np.log(generator.choice(opening.levels, shape))
+        log_level += generator.normal(0, opening.spread, shape)
+        log_level -= np.interp(rate, rates, _log_mean_growth(opening.days, rates))
+        log_front = log_level - np.interp(rate, rates, _log_discounted(plan.delay, rates))
+        state[:, EXPECTED] = np.exp(log_level - rate)
+        for back in range(1, plan.infections.length + 1):
+            row = plan.infections.first + (step - back) % plan.infections.length
+            state[:, row] = np.exp((log_front - rate * back).clip(-20, 28))
+
+
+def _log_discounted(masses: Doubles, rates: Doubles) -> Doubles:
+    """ln Σ mass(s) exp(-rs) for each rate r."""
+    lags = np.flatnonzero(masses)
+    total: Doubles = np.logaddexp.reduce(np.log(masses[lags]) - np.outer(rates, lags), axis=1)
+    return total
+
+
+def _log_mean_growth(days: Doubles, rates: Doubles) -> Doubles:
+    total: Doubles = np.logaddexp.reduce(np.outer(rates, days), axis=1) - math.log(len(days))
+    return total
+
+
+def _reach(days: int) -> tuple[float, float, float, float]:
+    """What `days` steps of the walk add up to. The trend fades faster where no data check it."""
+    memory = DYNAMICS.trend_memory
+    turns = (1 - memory ** np.arange(1, days + 1)) / (1 - memory)
+    jumps = days * (DYNAMICS.jump_chance + DYNAMICS.fresh_chance)
+    jump_chance = -math.expm1(-jumps)
+    return (
+        float(np.sum(_TREND_MEMORY_AHEAD ** np.arange(1, days + 1))),
+        float(turns @ turns) + days * DYNAMICS.step_per_volatility**2,
+        jump_chance,
+        DYNAMICS.jump_size**2 * jumps / max(jump_chance, 1e-12),
+    )
