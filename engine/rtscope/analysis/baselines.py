@@ -22,10 +22,12 @@ def cori(
     prior_shape: float = 1.0,
     prior_scale: float = 5.0,
     interval: float = 0.9,
+    fewest_cases: float = 0,
 ) -> Table:
     """The estimator of Cori et al. (2013), as in EpiEstim, dated by the last day of each window.
 
     `generation_time` holds probabilities by lag in days, from lag 0. No reporting delay is removed.
+    A window with fewer than `fewest_cases` is left blank; with none, the answer is mostly prior.
     """
     from scipy.special import gammaincinv
 
@@ -36,12 +38,12 @@ def cori(
     first = int(np.argmax(np.isfinite(cases)))
     cases[:first] = 0  # As in EpiEstim, the epidemic begins with the first report.
     pressure = np.convolve(cases, weights[1:])[: len(cases) - 1]
-    exposure = _window_sums(np.concatenate(([0.0], pressure)), window)
-    total = _window_sums(cases, window)
+    exposure = window_sums(np.concatenate(([0.0], pressure)), window)
+    total = window_sums(cases, window)
 
     days_seen = np.arange(len(cases)) - first + 1
     is_known = days_seen > max(window, weights @ np.arange(len(weights)))
-    is_known &= (total >= 0) & (exposure >= 0)
+    is_known &= (total >= max(fewest_cases, 0)) & (exposure >= 0)
     shape = np.where(is_known, prior_shape + total, np.nan)
     scale = 1 / (1 / prior_scale + np.where(is_known, exposure, np.nan))
     low, high = (gammaincinv(shape, (1 + side * interval) / 2) * scale for side in (-1, 1))
@@ -51,7 +53,7 @@ def cori(
 def toyo_keizai(observations: Observations) -> Table:
     """(Cases in the last 7 days / cases in the 7 before) ^ (5/7). It has no interval."""
     window = _TOYO_KEIZAI_WINDOW
-    recent = _window_sums(daily_cases(observations), window)
+    recent = window_sums(daily_cases(observations), window)
     before = np.concatenate((np.full(window, np.nan), recent))[: len(recent)]
     ratio = recent / np.where((before > 0) & (recent >= 0), before, np.nan)
     return {
@@ -85,7 +87,7 @@ def _generation_weights(generation_time: ArrayLike) -> Series:
     return np.trim_zeros(weights / weights.sum(), "b")
 
 
-def _window_sums(values: Series, window: int) -> Series:
+def window_sums(values: Series, window: int) -> Series:
     """Trailing sums; NaN until the window is full, and wherever it holds a blank."""
     padded = np.concatenate((np.full(window - 1, np.nan), values))
     return np.asarray(np.lib.stride_tricks.sliding_window_view(padded, window).sum(axis=1))
