@@ -2,11 +2,11 @@
 
 from dataclasses import replace
 from types import TracebackType
-from typing import Self
+from typing import Any, Self
 
 from rtscope.data.observations import Observations
 from rtscope.errors import RtScopeError
-from rtscope.estimation.checkpoints import has_room, is_checkpoint_day
+from rtscope.estimation.checkpoints import Checkpoints, checkpoint_key, engine_digest
 from rtscope.estimation.days import DayResult
 from rtscope.estimation.headline import headline
 from rtscope.estimation.methods import EstimateSettings, make_settings, make_tracker
@@ -33,7 +33,7 @@ class Estimator:
         self._tracker = make_tracker(observations, self.settings, self._workers)
         self._record = Record(observations, self._tracker.smoothing_lag)
         self._keep_checkpoints = keep_checkpoints
-        self._checkpoints: list[Checkpoint] = []
+        self._checkpoints = Checkpoints(len(observations))
         self._is_mid_day = False
         self._blank_run = self._describe()
 
@@ -54,10 +54,8 @@ class Estimator:
         result = self._tracker.assimilate(self.days_done)
         self._record.add(result)
         self._is_mid_day = False
-        if self._keep_checkpoints and is_checkpoint_day(self.days_done, len(self.observations)):
-            checkpoint = self.checkpoint()
-            if has_room(self._checkpoints, checkpoint):
-                self._checkpoints.append(checkpoint)
+        if self._keep_checkpoints and self._checkpoints.is_due(self.days_done):
+            self._checkpoints.add(self.checkpoint())
         return result
 
     def finish(self, progress: Progress = no_progress) -> Run:
@@ -68,13 +66,28 @@ class Estimator:
             return self.run()
 
     def checkpoint(self) -> Checkpoint:
-        return Checkpoint(self.days_done, self._tracker.snapshot())
+        return Checkpoint(self.days_done, self._tracker.snapshot(), self._key(self.days_done))
+
+    def would_reach(self, checkpoint: Checkpoint) -> bool:
+        """Whether these data and settings lead to exactly this checkpoint."""
+        days = checkpoint.days
+        return 0 < days <= len(self.observations) and checkpoint.key == self._key(days)
 
     def restore(self, run: Run, checkpoint: Checkpoint) -> None:
-        """Go on from a checkpoint of `run`, whose settings and data so far must match these."""
+        """Skip to a checkpoint of `run`. Raises ValueError or LookupError if it does not fit."""
+        if self.days_done or not self.would_reach(checkpoint):
+            raise ValueError("the checkpoint comes from other data, settings or software")
+        self._is_mid_day = True  # A failure below must not leave a half-restored filter usable.
         self._tracker.restore(checkpoint.arrays)
         self._record.adopt(run, checkpoint.days)
-        self._checkpoints = [each for each in run.checkpoints if each.days <= checkpoint.days]
+        self._is_mid_day = False
+        for each in run.checkpoints:
+            if each.days <= checkpoint.days and each.days < len(self.observations):
+                self._checkpoints.add(each)
+
+    def label(self, **fields: Any) -> None:
+        """Set the `name`, `notes`, `events` or `id` of the run that is being made."""
+        self._blank_run = replace(self._blank_run, **fields)
 
     def run(self, *, with_checkpoints: bool = True) -> Run:
         """The results so far. After an error within a day, the days before it."""
@@ -82,7 +95,7 @@ class Estimator:
         tail_days = min(days, self._tracker.smoothing_lag) if is_sound else 0
         checkpoints = []
         if with_checkpoints and self._keep_checkpoints:
-            checkpoints = [each for each in self._checkpoints if each.days < days]
+            checkpoints = [each for each in self._checkpoints.kept if each.days < days]
             checkpoints += [self.checkpoint()] if is_sound else []
         run = replace(
             self._blank_run,
@@ -108,6 +121,9 @@ class Estimator:
     ) -> None:
         self.close()
 
+    def _key(self, days: int) -> str:
+        return checkpoint_key(self.observations, self.settings, self._tracker, days)
+
     def _describe(self) -> Run:
         observations, tracker = self.observations, self._tracker
         return Run(
@@ -124,6 +140,7 @@ class Estimator:
                 "cloud_stream": tracker.cloud_stream,
                 "neff_threshold": tracker.neff_threshold,
                 "generation_time": self.settings.generation_distribution().tolist(),
+                "engine": engine_digest(),
             },
         )
 

@@ -64,6 +64,7 @@ class StoredObservations(_Document):
 
 class StoredCheckpoint(_Document):
     days: NonNegativeInt
+    key: str = ""
     arrays: Slots
 
 

@@ -35,10 +35,14 @@ class Curve:
 
 @dataclass(frozen=True, eq=False)
 class Checkpoint:
-    """All that a filter needs to go on after its first `days` days."""
+    """All that a filter needs to go on after its first `days` days.
+
+    `key` is a digest of what led here: the data so far, the settings and the engine.
+    """
 
     days: int
     arrays: dict[str, NDArray[Any]]
+    key: str = ""
 
 
 @dataclass(frozen=True, eq=False)

@@ -138,8 +138,8 @@ def _contents(run: Run, data: Packer, states: list[Packer]) -> Contents:
         tables={name: data.add(table) for name, table in run.tables.items()},
         arrays=data.add(run.arrays),
         checkpoints=tuple(
-            StoredCheckpoint(days=checkpoint.days, arrays=packer.add(checkpoint.arrays))
-            for checkpoint, packer in zip(run.checkpoints, states, strict=True)
+            StoredCheckpoint(days=each.days, key=each.key, arrays=packer.add(each.arrays))
+            for each, packer in zip(run.checkpoints, states, strict=True)
         ),
     )
 
@@ -263,4 +263,4 @@ def _read_binary(archive: zipfile.ZipFile, name: str, *groups: Slots) -> bytearr
 
 def _read_checkpoint(archive: zipfile.ZipFile, index: int, stored: StoredCheckpoint) -> Checkpoint:
     data = _read_binary(archive, _checkpoint_member(index), stored.arrays)
-    return Checkpoint(stored.days, unpack(stored.arrays, data))
+    return Checkpoint(stored.days, unpack(stored.arrays, data), stored.key)
