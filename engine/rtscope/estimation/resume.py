@@ -2,26 +2,15 @@
 
 import datetime as dt
 from dataclasses import dataclass
-from typing import Protocol
 
 from rtscope.data.observations import Event, Observations
 from rtscope.errors import DataError, RtScopeError, SettingsError
 from rtscope.estimation.checkpoints import engine_digest
 from rtscope.estimation.estimator import Estimator
 from rtscope.estimation.methods import EstimateSettings, make_settings
+from rtscope.estimation.regions import RegionSource
 from rtscope.estimation.revisions import Revision, count_days, find_revisions
 from rtscope.runs.run import Run
-
-
-class RegionSource(Protocol):
-    """An opened data file or example."""
-
-    @property
-    def regions(self) -> tuple[str, ...]: ...
-
-    def observations(
-        self, region: str | None = None, first: dt.date | None = None, last: dt.date | None = None
-    ) -> Observations: ...
 
 
 @dataclass(frozen=True)

@@ -9,9 +9,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from rtscope.atomic import atomic_write
+from rtscope.runs.labels import printable
 from rtscope.runs.run import Table
 
-_FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
+# Japanese Excel also reads the full-width signs as the start of a formula.
+_FORMULA_STARTS = tuple("=+-@＝＋－＠")
 
 
 def table_to_csv(table: Table) -> str:
@@ -30,7 +32,9 @@ def write_csv(table: Table, path: str | Path) -> None:
 
 
 def _as_text(value: str) -> str:
-    return f"'{value}" if value.startswith(_FORMULA_STARTS) else value
+    # The csv module leaves a lone carriage return unquoted, and it would begin a new row.
+    value = printable(value).replace("\r\n", "\n").replace("\r", "\n")
+    return f"'{value}" if value.lstrip().startswith(_FORMULA_STARTS) else value
 
 
 def _number(value: float) -> str:

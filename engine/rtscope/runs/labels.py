@@ -52,6 +52,11 @@ def parse_event(text: str) -> Event:
     return make_event(parts[3], first, last)
 
 
+def printable(text: str) -> str:
+    """Text without control codes, or the undecodable bytes that a file name can bring."""
+    return re.sub(r"[\x00-\x08\x0b\x0c\x0e-\x1f\x7f\ud800-\udfff\ufffe\uffff]", "\ufffd", text)
+
+
 def _one_line(text: str, what: str) -> str:
     line = " ".join(text.splitlines()).strip()
     if not line:
