@@ -24,6 +24,24 @@ class Scenario:
                 "change",
             )
 
+    def offset(self, first: dt.date, days: int) -> int:
+        """On which day it starts, in a forecast of `days` days from `first`."""
+        offset = ((self.start or first) - first).days
+        if not 0 <= offset < days:
+            raise SettingsError(
+                f"The scenario must start within the forecast, from {first} to "
+                f"{first + dt.timedelta(days=days - 1)}, not on {self.start}.",
+                "start",
+            )
+        return offset
+
     def __str__(self) -> str:
         change = f"{self.change:+g}%".replace("-", "−")
         return f"Transmission {change} from {self.start or 'the first forecast day'}"
+
+
+def check_forecast_days(days: int) -> None:
+    if not 0 <= days <= LONGEST_FORECAST:
+        raise SettingsError(
+            f"A forecast can cover 0 to {LONGEST_FORECAST} days, not {days}.", "days"
+        )

@@ -7,12 +7,14 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from rtscope.data.observations import Observations
+from rtscope.data.observations import Observations, Series
 from rtscope.errors import DataError
 from rtscope.estimation.adaptive_health import HealthJudge
 from rtscope.estimation.days import CLOUD_DOTS, DayResult
+from rtscope.estimation.paths import draw_paths, forecast_key
 from rtscope.filtering.particle_filter import ParticleFilter, ResamplingRule
 from rtscope.filtering.quantiles import summarise_rows
+from rtscope.models.outcomes.model import Outcomes
 from rtscope.models.renewal.model import RenewalModel
 from rtscope.models.renewal.plan import COVERED, EXPECTED, PENDING
 from rtscope.models.renewal.reports import Reading, Reports
@@ -41,6 +43,7 @@ class AdaptiveTracker:
         self._filter = ParticleFilter(
             self._model, settings.particles, _RULE, settings.seed, workers
         )
+        self._outcomes = Outcomes(observations)
         self._judge = HealthJudge(settings.particles)
         self._level = np.zeros(2)  # Yesterday's expected cases: their 16% quantile and median.
         self.smoothing_lag = settings.smoothing_lag
@@ -56,14 +59,17 @@ class AdaptiveTracker:
         rows = [EXPECTED, informed_row, model.rt_row(day - self.smoothing_lag)]
         cases, informed, smoothed = particles.summarise(rows)
         self._level = np.array([cases.q16, cases.q50])
-        has_begun = day >= reports.first_day
         self._judge.note(day, *self._compare(reading), reading.days)
+        before: dict[str, Summary] = {}
+        after: dict[str, Summary] = {}
+        if day >= reports.first_day:
+            before, after = self._outcomes.assimilate(day, cases.mean)
+            before["cases"] = particles.summarise([EXPECTED], particles.prior_weights)[0]
+            after["cases"] = cases
         return DayResult(
             date=self._observations.date(day),
-            analysis={"rt": self.smoothed_tail(1)[0]} | ({"cases": cases} if has_begun else {}),
-            forecast={"cases": particles.summarise([EXPECTED], particles.prior_weights)[0]}
-            if has_begun
-            else {},
+            analysis={"rt": self.smoothed_tail(1)[0], **after},
+            forecast=before,
             smoothed=smoothed,
             informed=informed,
             growth_probability=particles.probability_above(informed_row, 1.0),
@@ -84,12 +90,25 @@ class AdaptiveTracker:
             tail += summarise_rows(particles.workers, rt, range(len(ahead)), particles.weights)
         return tail
 
+    def simulate(self, transmission: Series) -> dict[str, Series]:
+        """`[day, path]` of each quantity over the days to come, with Rt multiplied as given."""
+        particles, done = self._filter, self._filter.steps_done
+        key = forecast_key(particles)
+        rt, expected = self._model.simulate(
+            draw_paths(particles), particles.workers, key, done, transmission
+        )
+        generator = np.random.default_rng(key)
+        cases = self._reports.simulate(generator, done, expected)
+        return {"rt": rt, "cases": cases, **self._outcomes.simulate(generator, cases)}
+
     def snapshot(self) -> dict[str, NDArray[Any]]:
-        parts = self._filter.snapshot() | self._reports.snapshot() | self._judge.snapshot()
-        return parts | {"level": self._level}
+        arrays = {"level": self._level}
+        for part in (self._filter, self._reports, self._outcomes, self._judge):
+            arrays |= part.snapshot()
+        return arrays
 
     def restore(self, snapshot: Mapping[str, NDArray[Any]]) -> None:
-        for part in (self._filter, self._reports, self._judge):
+        for part in (self._filter, self._reports, self._outcomes, self._judge):
             part.restore(snapshot)
         self._level = snapshot["level"].reshape(2)
 

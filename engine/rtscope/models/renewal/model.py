@@ -20,10 +20,13 @@ from rtscope.models.renewal.plan import (
 from rtscope.models.renewal.reports import Opening, Reading
 from rtscope.models.renewal.settings import AdaptiveSettings
 from rtscope.sampling.blocks import LANES, Doubles, Floats, aligned_zeros
+from rtscope.sampling.streams import stream_key
 from rtscope.sampling.workers import Workers
 
 DYNAMICS = Dynamics()
-_TREND_MEMORY_AHEAD = 0.8
+# With no data to check it, a trend is trusted less, and growth or decline fades.
+UNSEEN = DYNAMICS._replace(trend_memory=0.8)
+AHEAD = UNSEEN._replace(rt_memory=0.97)
 
 
 class RenewalModel:
@@ -72,6 +75,21 @@ class RenewalModel:
         workers.run(kernels.project, state, np.array([_reach(days) for days in ahead]), key, out)
         return out
 
+    def simulate(
+        self, state: Floats, workers: Workers, key: int, done: int, transmission: Doubles
+    ) -> tuple[Doubles, Doubles]:
+        """Run `state` on past `done` days. Returns `[day, path]` of Rt and of expected cases."""
+        plan = self.plan
+        rt, expected = [], []
+        for ahead, multiple in enumerate([1.0] * plan.lead + transmission.tolist()):
+            step = done + ahead
+            day = Day(step, plan.delay, transmission=multiple)
+            dynamics = UNSEEN if ahead < plan.lead else AHEAD
+            workers.run(kernels.advance, state, plan, dynamics, day, stream_key(key, ahead))
+            rt.append(state[:, self.rt_row(step - plan.lead)].flatten())
+            expected.append(state[:, EXPECTED].flatten())
+        return np.array(rt[plan.lead :], float), np.array(expected[: len(transmission)], float)
+
     def _open(
         self, state: Floats, generator: np.random.Generator, step: int, opening: Opening
     ) -> None:
@@ -117,7 +135,7 @@ def _reach(days: int) -> tuple[float, float, float, float]:
     jumps = days * (DYNAMICS.jump_chance + DYNAMICS.fresh_chance)
     jump_chance = -math.expm1(-jumps)
     return (
-        float(np.sum(_TREND_MEMORY_AHEAD ** np.arange(1, days + 1))),
+        float(np.sum(UNSEEN.trend_memory ** np.arange(1, days + 1))),
         float(turns @ turns) + days * DYNAMICS.step_per_volatility**2,
         jump_chance,
         DYNAMICS.jump_size**2 * jumps / max(jump_chance, 1e-12),

@@ -118,6 +118,17 @@ class Reports:
             self._shift = (_SHIFT_CHANCE * wildness, cases / float(reading.covered.sum()))
         return wildness
 
+    def simulate(self, generator: np.random.Generator, day: int, expected: Series) -> Series:
+        """Reports for `[day, path]` of expected cases from `day` on."""
+        factors, variances = self.weekdays(day)
+        doubts = variances * (self._case_days[:day][-2 * WEEK :] == 1).any()
+        return np.array(
+            [
+                self.noise.draw(generator, means * factors[ahead % WEEK], doubts[ahead % WEEK])
+                for ahead, means in enumerate(expected)
+            ]
+        )
+
     def snapshot(self) -> dict[str, NDArray[Any]]:
         return {
             "noise_scores": self.noise.scores,

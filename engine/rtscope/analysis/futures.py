@@ -1,0 +1,81 @@
+"""Simulated futures of an estimate, by either method, from its last checkpoint."""
+
+import numpy as np
+
+from rtscope.data.observations import Observations, Series
+from rtscope.estimation.adaptive import AdaptiveTracker
+from rtscope.estimation.methods import make_settings
+from rtscope.estimation.paths import draw_paths, forecast_key
+from rtscope.filtering.particle_filter import ParticleFilter, ResamplingRule
+from rtscope.models.agent import plan
+from rtscope.models.agent.model import AgentModel
+from rtscope.models.agent.settings import PublishedSettings
+from rtscope.models.renewal.reports import Reports
+from rtscope.runs.run import Run
+from rtscope.sampling.streams import stream_key
+from rtscope.sampling.workers import Workers
+
+_AGENT_ROWS = {
+    "rt": plan.CONTACT,
+    "cases": plan.CASES,
+    "treated": plan.TREATED,
+    "recovered": plan.RECOVERED,
+    "deaths": plan.DEATHS,
+    "asymptomatic": plan.ASYMPTOMATIC,
+    "death_probability": plan.DEATH_PROBABILITY,
+    "treatment_days": plan.TREATMENT_DAYS,
+}
+_NOISE_DAYS = 56
+
+
+def simulate_futures(
+    run: Run, observations: Observations, transmission: Series, workers: Workers
+) -> dict[str, Series]:
+    """`[day, path]` of each quantity, with Rt multiplied each day by `transmission`."""
+    settings = make_settings(**run.settings)
+    if isinstance(settings, PublishedSettings):
+        return _simulate_agents(run, observations, settings, transmission, workers)
+    tracker = AdaptiveTracker(observations, settings, workers)
+    tracker.restore(run.checkpoints[-1].arrays)
+    return tracker.simulate(transmission)
+
+
+def _simulate_agents(
+    run: Run,
+    observations: Observations,
+    settings: PublishedSettings,
+    transmission: Series,
+    workers: Workers,
+) -> dict[str, Series]:
+    """The published model runs on as it stands; a scenario scales the whole walk of r."""
+    model, rule = AgentModel(observations, settings), ResamplingRule("systematic", 0)
+    particles = ParticleFilter(model, settings.particles, rule, settings.seed, workers)
+    particles.restore(run.checkpoints[-1].arrays)
+    state, key, done = draw_paths(particles), forecast_key(particles), particles.steps_done
+    walk, most = model.plan.contact_walk, 1 / model.plan.infecting_chance
+    applied, days = 1.0, []
+    for ahead, multiple in enumerate(transmission.tolist()):
+        if multiple != applied:
+            step, low, high = (min(multiple * value, most) for value in walk)
+            model.plan = model.plan._replace(contact_walk=plan.Walk(step, low, high))
+            state[:, plan.CONTACT] = (state[:, plan.CONTACT] * multiple / applied).clip(low, high)
+            applied = multiple
+        model.run_unobserved(state, workers, stream_key(key, ahead), done + ahead)
+        days.append([state[:, row].flatten() for row in _AGENT_ROWS.values()])
+    futures = dict(zip(_AGENT_ROWS, np.array(days, dtype=np.float64).swapaxes(0, 1), strict=True))
+    futures["rt"] = futures["rt"] * settings.rt_scale
+    reports = _learn_noise(observations, run.results["cases_mean"][:done])
+    futures["cases"] = reports.simulate(np.random.default_rng(key), done, futures["cases"])
+    return futures
+
+
+def _learn_noise(observations: Observations, fitted: Series) -> Reports:
+    """The published filter never sees cases, so their scatter about its fit is found here."""
+    reports = Reports(observations)
+    for day in range(max(len(fitted) - _NOISE_DAYS, 0), len(fitted)):
+        cases, days = observations.cases[day], max(int(observations.case_days[day]), 1)
+        if cases >= 0:
+            factor = reports.weekdays(day).factors[0] if days == 1 else days
+            mean = factor * fitted[max(day + 1 - days, 0) : day + 1].mean()
+            reports.noise.learn(float(cases), np.array([mean]), days, 0.0)
+    return reports

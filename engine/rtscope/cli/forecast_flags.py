@@ -1,0 +1,47 @@
+"""The flags that ask for a forecast and a scenario."""
+
+import argparse
+import datetime as dt
+
+from rtscope.analysis.scenario import LONGEST_FORECAST, Scenario, check_forecast_days
+from rtscope.errors import SettingsError
+
+
+def add_forecast_flags(parser: argparse.ArgumentParser) -> None:
+    group = parser.add_argument_group("forecast")
+    group.add_argument(
+        "--forecast", type=int, default=0, metavar="DAYS", help=f"up to {LONGEST_FORECAST}"
+    )
+    group.add_argument(
+        "--change",
+        type=percent,
+        metavar="PERCENT",
+        help="what if transmission changes by this much; -30 is a cut of 30%%",
+    )
+    group.add_argument(
+        "--change-from",
+        type=date,
+        metavar="DATE",
+        help="when it changes; default: the first forecast day",
+    )
+
+
+def scenario_from(arguments: argparse.Namespace) -> Scenario | None:
+    """Also checks that the forecast flags make sense together."""
+    check_forecast_days(arguments.forecast)
+    if arguments.change is None:
+        if arguments.change_from:
+            raise SettingsError("--change-from needs --change PERCENT.")
+        return None
+    if not arguments.forecast:
+        raise SettingsError("--change needs --forecast DAYS.")
+    return Scenario(arguments.change, arguments.change_from)
+
+
+# argparse names these two in its errors.
+def percent(text: str) -> float:
+    return float(text.removesuffix("%"))
+
+
+def date(text: str) -> dt.date:
+    return dt.date.fromisoformat(text)

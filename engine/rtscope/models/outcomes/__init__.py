@@ -1,0 +1,1 @@
+"""What becomes of cases: treatment, recovery and death. Nothing here feeds back on Rt."""

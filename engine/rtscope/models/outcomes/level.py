@@ -1,0 +1,88 @@
+"""One stream's level: it moves with the model's flows, and each report corrects it."""
+
+import math
+from statistics import NormalDist
+
+import numpy as np
+
+from rtscope.data.observations import Series
+from rtscope.summary import LEVELS, Summary
+
+KEPT_DAYS = 36
+_NORMAL_QUANTILES = [NormalDist().inv_cdf(level) for level in LEVELS]
+_FLOW_ERROR = 0.2
+_MISS_MEMORY = 0.9
+# A stream that stops changing is frozen if, at its last pace, this many people would have moved
+# within this many days.
+_BUSY_PEOPLE, _BUSY_DAYS = 10, 14
+
+
+class Level:
+    """A scalar Kalman filter whose noise is the recent size of its own misses.
+
+    Attributes:
+        daily_variance: what a day adds to `variance`.
+        unchecked: the flow since the last report that was believed.
+        believed: the last days' reports, latest first; blank where missing, frozen or reset.
+    """
+
+    def __init__(self, *, is_cumulative: bool) -> None:
+        self._is_cumulative = is_cumulative
+        self.value = self._last_report = math.nan
+        self.variance = self.daily_variance = self.unchecked = 0.0
+        self._pace = self._days_unchanged = self._days_unchecked = 0.0
+        self.believed = np.full(KEPT_DAYS, np.nan)
+
+    @property
+    def has_begun(self) -> bool:
+        return math.isfinite(self.value)
+
+    def move(self, change: float) -> None:
+        if self.has_begun:
+            self.value = max(self.value + change, 0.0)
+            self.variance += self.daily_variance + abs(change)
+            self.unchecked += change
+
+    def correct(self, report: float, pace: float) -> None:
+        """`pace` is how many people a day the model has entering or leaving the stream."""
+        self._days_unchanged += 1
+        self._days_unchecked += 1
+        is_believed = self._is_believable(report)
+        self.believed = np.append(report if is_believed else np.nan, self.believed[:-1])
+        if not is_believed:
+            return
+        if self.has_begun:
+            miss = report - self.value
+            surprise = miss**2 / self._days_unchecked**2 - self.daily_variance
+            self.daily_variance += (1 - _MISS_MEMORY) * surprise
+            noise, doubt = 0.25 * self.daily_variance + 0.1, self.variance + 0.1 * miss**2
+            self.value += miss * doubt / (doubt + noise)
+            self.variance = doubt * noise / (doubt + noise)
+        else:
+            self.value = report
+        if report != self._last_report:
+            self._last_report, self._pace, self._days_unchanged = report, pace, 0.0
+        self.unchecked = self._days_unchecked = 0.0
+
+    def summary(self) -> Summary:
+        spread = math.sqrt(self.variance + (_FLOW_ERROR * self.unchecked) ** 2)
+        return Summary(self.value, *(max(self.value + z * spread, 0) for z in _NORMAL_QUANTILES))
+
+    def snapshot(self) -> Series:
+        numbers = [self.value, self.variance, self.daily_variance, self.unchecked]
+        numbers += [self._last_report, self._pace, self._days_unchanged, self._days_unchecked]
+        return np.append(numbers, self.believed)
+
+    def restore(self, snapshot: Series) -> None:
+        numbers, self.believed = snapshot[:8].tolist(), snapshot[8:].reshape(KEPT_DAYS)
+        self.value, self.variance, self.daily_variance, self.unchecked = numbers[:4]
+        self._last_report, self._pace, self._days_unchanged, self._days_unchecked = numbers[4:]
+
+    def _is_believable(self, report: float) -> bool:
+        if not report >= 0:
+            return False
+        if report == self._last_report:
+            return self._pace * min(self._days_unchanged, _BUSY_DAYS) < _BUSY_PEOPLE
+        if self._is_cumulative:
+            return not report < self._last_report / 2 - _BUSY_PEOPLE
+        return not (report == 0 and self._last_report > 5 * _BUSY_PEOPLE)

@@ -1,0 +1,1 @@
+"""Checks of accuracy against known answers. `python -m validation` runs them."""
