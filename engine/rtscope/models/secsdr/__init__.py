@@ -1,0 +1,1 @@
+"""The SECSDR model: susceptible, exposed, carrier, symptomatic, diagnosed, removed."""
