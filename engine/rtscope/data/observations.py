@@ -103,6 +103,11 @@ class Observations:
     def dates(self) -> NDArray[np.datetime64]:
         return np.datetime64(self.start, "D") + np.arange(len(self))
 
+    @property
+    def daily_cases(self) -> Series:
+        """Each report divided by the days that it covers."""
+        return self.cases / self.case_days.clip(1)
+
     def date(self, day: int) -> dt.date:
         return self.start + dt.timedelta(days=int(day))
 

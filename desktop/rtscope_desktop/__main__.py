@@ -1,0 +1,3 @@
+from rtscope_desktop.launcher import main
+
+raise SystemExit(main())

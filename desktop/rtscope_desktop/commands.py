@@ -1,0 +1,143 @@
+"""Every menu command, declared once with its shortcut."""
+
+from collections.abc import Callable
+from functools import partial
+from typing import TYPE_CHECKING
+
+from PySide6.QtCore import QObject, Qt
+from PySide6.QtGui import QAction, QActionGroup, QKeySequence
+from PySide6.QtWidgets import QMenu, QPushButton
+
+from rtscope.runs.run import Run
+from rtscope_desktop.about import AboutDialog
+from rtscope_desktop.plots.frame import PlotFrame
+from rtscope_desktop.theme import SCHEMES, theme
+from rtscope_desktop.widgets.basics import button
+
+if TYPE_CHECKING:
+    from rtscope_desktop.main_window import MainWindow
+
+_Key = QKeySequence.StandardKey
+
+
+class Commands(QObject):
+    def __init__(self, window: "MainWindow") -> None:
+        super().__init__(window)
+        self._window = window
+        self.actions: dict[str, QAction] = {}
+        self._needing_a_run: list[QAction | QPushButton] = []
+        bar = window.menuBar()
+        self._fill_file_menu(bar.addMenu(self.tr("&File")))
+        self._fill_run_menu(bar.addMenu(self.tr("&Run")))
+        self._fill_view_menu(bar.addMenu(self.tr("&View")))
+        self._fill_help_menu(bar.addMenu(self.tr("&Help")))
+
+    def bar_buttons(self) -> list[QPushButton]:
+        """The commands that a newcomer should see without opening a menu."""
+        present = button(
+            self.tr("Present"),
+            self.tr("Full screen with large type (F11). Esc comes back."),
+            self.actions["present"].trigger,
+        )
+        return [present]
+
+    def refresh(self) -> None:
+        workspace = self._window.workspace
+        transport = workspace.transport
+        for name in ("run", "pause", "step", "stop"):
+            control = getattr(transport, f"{name}_button", None)
+            self.actions[name].setEnabled(control is not None and control.isEnabled())
+        for item in self._needing_a_run:
+            item.setEnabled(workspace.current_run() is not None)
+        self.actions["present"].setChecked(self._window.is_presenting)
+        self.actions["leave"].setEnabled(self._window.is_presenting)
+
+    def _add(
+        self,
+        menu: QMenu | None,
+        name: str,
+        text: str,
+        act: Callable[[], object],
+        keys: str | QKeySequence.StandardKey = "",
+    ) -> QAction:
+        action = self.actions[name] = QAction(text, self)
+        action.setShortcut(QKeySequence(keys))
+        action.triggered.connect(lambda: act())
+        self._window.addAction(action)  # So that it works while the menu bar is hidden.
+        if menu:
+            menu.addAction(action)
+        return action
+
+    def _add_for_run(
+        self, menu: QMenu, name: str, text: str, act: Callable[[Run], object], keys: str = ""
+    ) -> None:
+        def on_current_run() -> None:
+            if run := self._window.workspace.current_run():
+                act(run)
+
+        self._needing_a_run.append(self._add(menu, name, text, on_current_run, keys))
+
+    def _fill_file_menu(self, menu: QMenu) -> None:
+        window = self._window
+        self._add(menu, "open", self.tr("&Open…"), window.ask_for_files, _Key.Open)
+        self._recent = menu.addMenu(self.tr("Open &recent"))
+        self._recent.aboutToShow.connect(self._list_recent_files)
+        self._add(menu, "paste", self.tr("&Paste data"), window.paste, _Key.Paste)
+        menu.addSeparator()
+        self._add(menu, "quit", self.tr("&Quit"), window.close, "Ctrl+Q")
+
+    def _fill_run_menu(self, menu: QMenu) -> None:
+        for name, text, key in (
+            ("run", self.tr("&Run"), "F5"),
+            ("pause", self.tr("&Pause"), "F6"),
+            ("step", self.tr("S&tep"), "F7"),
+            ("stop", self.tr("&Stop"), "F8"),
+        ):
+            self._add(menu, name, text, partial(self._drive, name), key)
+
+    def _fill_view_menu(self, menu: QMenu) -> None:
+        window = self._window
+        for index in range(window.tabs.count()):
+            show = partial(window.tabs.setCurrentIndex, index)
+            self._add(menu, f"tab{index}", window.tabs.tabText(index), show, f"Ctrl+{index + 1}")
+        menu.addSeparator()
+        self._add(menu, "zoom", self.tr("Reset &zoom"), self._reset_zoom, "Ctrl+0")
+        looks, group = menu.addMenu(self.tr("&Theme")), QActionGroup(self)
+        texts = (self.tr("Follow the &system"), self.tr("&Light"), self.tr("&Dark"))
+        for scheme, text in zip(SCHEMES, texts, strict=True):
+            action = group.addAction(self._add(looks, scheme, text, partial(self._look, scheme)))
+            action.setCheckable(True)
+            action.setChecked(scheme == theme.scheme)
+        present = self._add(menu, "present", self.tr("&Presenter mode"), self._present, "F11")
+        present.setCheckable(True)
+        self._add(None, "leave", self.tr("Leave presenter mode"), self._present, "Esc")
+
+    def _fill_help_menu(self, menu: QMenu) -> None:
+        about = self._add(
+            menu, "about", self.tr("&About Rt Scope"), lambda: AboutDialog(self._window).open()
+        )
+        about.setMenuRole(QAction.MenuRole.AboutRole)
+
+    def _drive(self, command: str) -> None:
+        if transport := self._window.workspace.transport:
+            self._window.workspace.setFocus(Qt.FocusReason.ShortcutFocusReason)  # Ends an edit.
+            getattr(transport, command)()
+
+    def _present(self) -> None:
+        self._window.set_presenting(not self._window.is_presenting)
+
+    def _look(self, scheme: str) -> None:
+        self._window.context.preferences.set("theme", scheme)
+        theme.apply(scheme)
+
+    def _reset_zoom(self) -> None:
+        for plot in self._window.workspace.findChildren(PlotFrame):
+            plot.reset_zoom()
+
+    def _list_recent_files(self) -> None:
+        self._recent.clear()
+        for path in self._window.context.preferences.recent_files:
+            text = f"{path.name}  ({path.parent})".replace("&", "&&")
+            self._recent.addAction(text, partial(self._window.open_files, [path], ask=False))
+        if self._recent.isEmpty():
+            self._recent.addAction(self.tr("No recent files")).setEnabled(False)

@@ -1,0 +1,215 @@
+"""The main window: four workspaces, and the commands that act on whichever is in front."""
+
+from collections.abc import Sequence
+from importlib import import_module
+from pathlib import Path
+
+from PySide6.QtCore import QMimeData, QSize, Qt, QTimer
+from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QGuiApplication
+from PySide6.QtWidgets import (
+    QFileDialog,
+    QFrame,
+    QMainWindow,
+    QStackedWidget,
+    QTabBar,
+    QVBoxLayout,
+    QWidget,
+)
+
+from rtscope.runs.run import Run
+from rtscope.runs.run_file import SUFFIX, is_run_file, load_run
+from rtscope_desktop.commands import Commands
+from rtscope_desktop.context import Context
+from rtscope_desktop.estimate.workspace import EstimateWorkspace
+from rtscope_desktop.theme import SCHEMES, theme
+from rtscope_desktop.widgets.banner import Banner
+from rtscope_desktop.widgets.basics import ElidedLabel, row, tooltip
+from rtscope_desktop.widgets.data_picker import DATA_FILES
+from rtscope_desktop.workspace import Workspace
+
+WORKSPACES = ("estimate", "compare", "collision", "fit")
+
+_FIRST_SIZE = QSize(1366, 820)
+_STATUS_MS = 6000
+_PRESENTER_SCALE = 1.45
+
+
+class MainWindow(QMainWindow):
+    def __init__(self, first_file: Path | None = None, context: Context | None = None) -> None:
+        super().__init__()
+        self.context = context or Context(self)
+        self.is_presenting = False
+        self._state_before_presenting = Qt.WindowState.WindowNoState
+        scheme = self.context.preferences.text("theme")
+        theme.apply(scheme if scheme in SCHEMES else "system", 1.0)
+        self.setWindowTitle("Rt Scope")
+        self.setAcceptDrops(True)
+        self.banner = Banner()
+        self.tabs = self._make_tabs()
+        self._stack = QStackedWidget()
+        self._status = ElidedLabel("muted")
+        self._status.setAlignment(Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
+        self._status_timer = QTimer(self, singleShot=True, interval=_STATUS_MS)
+        self._status_timer.timeout.connect(self._status.clear)
+        self.estimate = EstimateWorkspace(self.context)
+        self._workspaces: dict[str, Workspace] = {}
+        self.commands = Commands(self)
+        self._add("estimate", self.estimate)
+        self._lay_out()
+        self.context.status.connect(self._show_status)
+        self.context.open_requested.connect(self.show_run)
+        self.context.settings_requested.connect(self._use_settings)
+        self.context.compare_requested.connect(self._compare)
+        if not self.restoreGeometry(self.context.preferences.layout("geometry")):
+            self.resize(self.screen().availableSize().boundedTo(_FIRST_SIZE))
+        self.commands.refresh()
+        QTimer.singleShot(0, self, lambda: self._begin(first_file))
+
+    @property
+    def workspace(self) -> Workspace:
+        """The one in front."""
+        return self._workspaces[WORKSPACES[self.tabs.currentIndex()]]
+
+    def show_workspace(self, name: str) -> Workspace:
+        """Bring one to the front. It is built on first use, which keeps the start quick."""
+        if name not in self._workspaces:
+            module = import_module(f"rtscope_desktop.{name}.workspace")
+            self._add(name, getattr(module, f"{name.title()}Workspace")(self.context))
+        self.tabs.setCurrentIndex(WORKSPACES.index(name))
+        self._stack.setCurrentWidget(self._workspaces[name])
+        self.commands.refresh()
+        return self._workspaces[name]
+
+    def show_run(self, run: Run) -> None:
+        self.show_workspace(run.kind).show_run(run)
+
+    def open_files(self, paths: Sequence[Path], *, ask: bool = True) -> None:
+        """Saved runs or data. With `ask`, data are shown in the import dialog first."""
+        self.banner.clear()
+        for path in (runs := [path for path in paths if is_run_file(path)]):
+            self._open_run(path)
+        data = [path for path in paths if path not in runs]
+        if data and not (ask and self.workspace.open_data(data)):
+            self.show_workspace("estimate")
+            (self.estimate.data.import_data if ask else self.estimate.data.open_files)(data)
+
+    def ask_for_files(self) -> None:
+        kinds = f"{self.tr('Data and runs')} ({DATA_FILES} *{SUFFIX});;{self.tr('All files')} (*)"
+        folder = str(self.context.preferences.folder)
+        names, _ = QFileDialog.getOpenFileNames(self, self.tr("Open"), folder, kinds)
+        self.open_files([Path(name) for name in names])
+
+    def paste(self) -> None:
+        if not self._take(QGuiApplication.clipboard().mimeData()):
+            self._show_status(self.tr("Copy some cells in a spreadsheet first."))
+
+    def set_presenting(self, presenting: bool) -> None:
+        if presenting == self.is_presenting:
+            return
+        self.is_presenting = presenting
+        self._bar.setVisible(not presenting)
+        self.menuBar().setVisible(not presenting)
+        for workspace in self._workspaces.values():
+            workspace.set_presenting(presenting)
+        theme.apply(scale=_PRESENTER_SCALE if presenting else 1.0)
+        if presenting:
+            self._state_before_presenting = self.windowState()
+            self.showFullScreen()
+        else:
+            self.setWindowState(self._state_before_presenting)
+        self.commands.refresh()
+
+    def shut_down(self) -> None:
+        """Stop all work, and wait until what it has so far is kept."""
+        self.context.jobs.shut_down()
+
+    def closeEvent(self, event: QCloseEvent) -> None:
+        self.set_presenting(False)
+        self.context.preferences.set("geometry", self.saveGeometry())
+        self.hide()  # A kernel that is being compiled cannot be interrupted.
+        self.shut_down()
+        event.accept()
+
+    def dragEnterEvent(self, event: QDragEnterEvent) -> None:
+        if _files_in(event.mimeData()) or event.mimeData().hasText():
+            event.acceptProposedAction()
+
+    def dropEvent(self, event: QDropEvent) -> None:
+        self._take(event.mimeData())
+
+    def _take(self, content: QMimeData | None) -> bool:
+        if content is not None and (paths := _files_in(content)):
+            self.open_files(paths)
+        elif content is None or not content.text().strip():
+            return False
+        elif not self.workspace.open_data(text=content.text()):
+            self.show_workspace("estimate").open_data(text=content.text())
+        return True
+
+    def _begin(self, first_file: Path | None) -> None:
+        if first_file:
+            self.open_files([first_file], ask=False)
+        if not first_file or is_run_file(first_file):
+            self.estimate.open_first_example()
+
+    def _open_run(self, path: Path) -> None:
+        def show(run: Run) -> None:
+            self.context.preferences.remember_file(path)
+            self.show_run(run)
+
+        self.context.jobs.start(lambda _: load_run(path), show, self.banner.error)
+
+    def _use_settings(self, run: Run) -> None:
+        self.show_workspace(run.kind).use_settings(run)
+
+    def _compare(self, runs: Sequence[Run]) -> None:
+        workspace = self.show_workspace("compare")
+        for run in runs:
+            workspace.show_run(run)
+
+    def _add(self, name: str, workspace: Workspace) -> None:
+        self._workspaces[name] = workspace
+        self._stack.addWidget(workspace)
+        workspace.run_changed.connect(self.commands.refresh)
+        if workspace.transport:
+            workspace.transport.state_changed.connect(self.commands.refresh)
+        if self.is_presenting:
+            workspace.set_presenting(True)
+
+    def _make_tabs(self) -> QTabBar:
+        tabs = QTabBar(expanding=False, usesScrollButtons=False)
+        tabs.setProperty("role", "workspaces")
+        tabs.setAccessibleName(self.tr("Workspaces"))
+        for title, tip in (
+            (self.tr("Estimate"), self.tr("Estimate Rt from your data, and forecast")),
+            (self.tr("Compare"), self.tr("Set runs, assumptions or regions side by side")),
+            (self.tr("Collision"), self.tr("Watch an epidemic spread among colliding discs")),
+            (self.tr("Fit"), self.tr("Fit the SECSDR model to daily cases")),
+        ):
+            tabs.setTabToolTip(tabs.addTab(title), tooltip(tip))
+        tabs.currentChanged.connect(lambda index: self.show_workspace(WORKSPACES[index]))
+        return tabs
+
+    def _lay_out(self) -> None:
+        self._bar = QFrame()
+        self._bar.setProperty("role", "bar")
+        bar = row(self.tabs, self._status, *self.commands.bar_buttons())
+        bar.setStretch(1, 1)
+        bar.setContentsMargins(0, 0, 8, 0)
+        self._bar.setLayout(bar)
+        centre = QWidget()
+        layout = QVBoxLayout(centre)
+        layout.setContentsMargins(0, 0, 0, 0)
+        layout.setSpacing(0)
+        layout.addWidget(self._bar)
+        layout.addWidget(self.banner)
+        layout.addWidget(self._stack, 1)
+        self.setCentralWidget(centre)
+
+    def _show_status(self, text: str) -> None:
+        self._status.setText(text)
+        self._status_timer.start()
+
+
+def _files_in(content: QMimeData) -> list[Path]:
+    return [Path(url.toLocalFile()) for url in content.urls() if url.isLocalFile()]

@@ -1,0 +1,311 @@
+"""A card with pyqtgraph axes that can be zoomed, hovered, copied and saved."""
+
+import html
+from collections.abc import Sequence
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+import pyqtgraph as pg
+from numpy.typing import ArrayLike
+from PySide6.QtCore import QEvent, QObject, QPoint, QSize, Qt, Signal
+from PySide6.QtGui import QFontMetrics, QGuiApplication, QKeyEvent, QKeySequence, QMouseEvent
+from PySide6.QtWidgets import QFileDialog, QFrame, QMenu, QMessageBox, QSizePolicy, QVBoxLayout
+
+from rtscope.errors import RtScopeError
+from rtscope_desktop.plots import export
+from rtscope_desktop.plots.axes import (
+    DAY,
+    DateAxis,
+    NumberAxis,
+    as_date,
+    as_numbers,
+    x_extent,
+    y_extent,
+)
+from rtscope_desktop.plots.items import HeaderItem, Layers, LayersItem
+from rtscope_desktop.preferences import Preferences
+from rtscope_desktop.theme import theme
+from rtscope_desktop.widgets.table_view import format_number
+
+_KEY_ZOOMS = {Qt.Key.Key_Plus: 0.7, Qt.Key.Key_Equal: 0.7, Qt.Key.Key_Minus: 1 / 0.7}
+_KEY_PANS = {Qt.Key.Key_Left: -0.15, Qt.Key.Key_Right: 0.15}
+
+
+class PlotFrame(QFrame):
+    """Only x is zoomed by hand; y always fits what is in view."""
+
+    hovered = Signal(object)
+    """The x under the pointer (a datetime64 on a date axis), or None when it leaves."""
+    clicked = Signal(object)
+
+    def __init__(
+        self,
+        title: str,
+        *,
+        dates: bool = False,
+        x_label: str = "",
+        y_label: str = "",
+        legend: bool = True,
+        crosshair: bool = True,
+        help: str = "",
+    ) -> None:
+        super().__init__()
+        self.setProperty("role", "card")
+        self.setAccessibleName(title)
+        self.setAccessibleDescription(help)
+        self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
+        self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Ignored)
+        self.setMinimumSize(QSize(120, 84))
+        self.layers: Layers = {}
+        self._has_dates, self._has_crosshair = dates, crosshair
+        self._axis_labels = (x_label, y_label)
+        self._home: tuple[float, float] | None = None
+        self._reserved = np.empty(0)
+        self._is_zoomed = self._is_stale = False
+        self._linked: Sequence[PlotFrame] = [self]
+        self._build_scene(title)
+        self._header.has_legend = legend
+        self._header.setToolTip(html.escape(help) and f"<p>{html.escape(help)}</p>")
+        self.setContextMenuPolicy(Qt.ContextMenuPolicy.CustomContextMenu)
+        self.customContextMenuRequested.connect(self._show_menu)
+        theme.changed.connect(self._restyle)
+        self._restyle()
+
+    def _build_scene(self, title: str) -> None:
+        self.view = pg.GraphicsView(background=None)
+        self.view.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        self.view.setContextMenuPolicy(Qt.ContextMenuPolicy.NoContextMenu)
+        self.view.viewport().installEventFilter(self)
+        self._box = pg.ViewBox(enableMenu=False, defaultPadding=0)
+        self._box.setMouseEnabled(x=True, y=False)
+        self._box.disableAutoRange()
+        if self._has_dates:
+            self._box.setLimits(minXRange=5 * DAY, xMin=-2e10, xMax=2e10)
+        self._box.sigRangeChangedManually.connect(self._on_zoom)
+        self._left = NumberAxis("left")
+        self._bottom = DateAxis() if self._has_dates else NumberAxis("bottom")
+        self._header = HeaderItem(title, self.layers)
+        self._drawing = LayersItem(self._box, self._left, self.layers)
+        scene = pg.GraphicsLayout()
+        scene.layout.setContentsMargins(6, 3, 8, 1)
+        scene.layout.setSpacing(0)
+        scene.addItem(self._header, 0, 0, colspan=2)
+        scene.addItem(self._left, 1, 0)
+        scene.addItem(self._box, 1, 1)
+        scene.addItem(self._bottom, 2, 1)
+        for axis in (self._left, self._bottom):
+            axis.linkToView(self._box)
+        self.view.setCentralItem(scene)
+        layout = QVBoxLayout(self)
+        layout.setContentsMargins(2, 2, 2, 2)
+        layout.addWidget(self.view)
+
+    @property
+    def title(self) -> str:
+        return self._header.title
+
+    @property
+    def is_log(self) -> bool:
+        return self._drawing.is_log
+
+    @property
+    def view_range(self) -> list[list[float]]:
+        self._fit()
+        return list(self._box.viewRange())
+
+    def readout(self) -> list[str]:
+        return self._drawing.readout()
+
+    def set_title(self, title: str) -> None:
+        self._header.title = title
+        self.setAccessibleName(title)
+        self._header.lay_out()
+
+    def set_axis_labels(self, x_label: str, y_label: str = "") -> None:
+        if self._axis_labels != (x_label, y_label):
+            self._axis_labels = (x_label, y_label)
+            self._restyle()
+
+    def set_message(self, text: str) -> None:
+        """Say, in place of the axes, why there is nothing to see. Empty text brings them back."""
+        if text != self._drawing.message:
+            self._drawing.message = text
+            for axis in (self._left, self._bottom):
+                axis.setOpacity(0 if text else 1)
+            self._drawing.update()
+
+    def set_x_range(self, ends: ArrayLike | None) -> None:
+        """The range that Reset zoom returns to. None fits the layers."""
+        numbers = None if ends is None else as_numbers(ends)
+        home = None if numbers is None else (float(numbers[0]), float(numbers[-1]))
+        if home != self._home:
+            self._home, self._is_zoomed = home, False
+            self._invalidate()
+
+    def reserve_y(self, values: ArrayLike) -> None:
+        """Keep these values in view, so that the axis holds still while the layers grow."""
+        self._reserved = as_numbers(values)
+        self._invalidate()
+
+    def set_log(self, is_log: bool) -> None:
+        self._drawing.is_log = self._left.is_log = is_log
+        self._left.picture = None
+        self._invalidate()
+
+    def set_cursor(self, x: object) -> None:
+        """Mark an x, or none, on this plot and those linked to it."""
+        position = None if x is None else float(as_numbers(np.asarray(x))[0])
+        for plot in self._linked:
+            if plot._drawing.cursor_x != position:
+                plot._drawing.cursor_x = position
+                plot._drawing.update()
+
+    def reset_zoom(self) -> None:
+        for plot in self._linked:
+            plot._is_zoomed = False
+            plot._invalidate()
+
+    def zoom_to(self, ends: ArrayLike) -> None:
+        low, high = as_numbers(ends)
+        for plot in self._linked:
+            plot._is_zoomed = True
+            plot._box.setXRange(low, high, padding=0)
+            plot._invalidate()
+
+    def copy_image(self) -> None:
+        self._fit()
+        QGuiApplication.clipboard().setImage(export.to_image(self.view))
+
+    def save_image(self, path: Path) -> None:
+        """SVG if the name ends so, otherwise PNG."""
+        self._fit()
+        export.save_image(self.view, path, self.title)
+
+    def menu(self) -> QMenu:
+        menu = QMenu(self)
+        menu.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        menu.addAction(self.tr("Reset zoom"), self.reset_zoom).setEnabled(self._is_zoomed)
+        log = menu.addAction(self.tr("Log scale"), lambda: self.set_log(not self.is_log))
+        log.setCheckable(True)
+        log.setChecked(self.is_log)
+        menu.addSeparator()
+        menu.addAction(self.tr("Copy image"), self.copy_image)
+        for kind in ("PNG", "SVG"):
+            menu.addAction(self.tr("Save as {0}…").format(kind), partial(self._ask_and_save, kind))
+        return menu
+
+    def event(self, event: QEvent) -> bool:
+        if event.type() in (QEvent.Type.User, QEvent.Type.Show):
+            self._fit()
+        return super().event(event)
+
+    def eventFilter(self, watched: QObject, event: QEvent) -> bool:
+        kind = event.type()
+        if kind == QEvent.Type.Leave:
+            self._hover(None)
+        elif kind == QEvent.Type.MouseButtonDblClick:
+            self.reset_zoom()
+        elif isinstance(event, QMouseEvent):
+            x = self._x_under(event)
+            if kind == QEvent.Type.MouseMove:
+                self._hover(x)
+            elif event.button() == Qt.MouseButton.RightButton:
+                return True  # The button opens the menu, rather than scaling the view.
+            elif kind == QEvent.Type.MouseButtonPress and x is not None:
+                self.clicked.emit(x)
+        return False
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        key, (low, high) = Qt.Key(event.key()), self.view_range[0]
+        if event.matches(QKeySequence.StandardKey.Copy):
+            self.copy_image()
+        elif key in _KEY_ZOOMS or key in _KEY_PANS:
+            centre = (low + high) / 2 + _KEY_PANS.get(key, 0) * (high - low)
+            half = _KEY_ZOOMS.get(key, 1) * (high - low) / 2
+            self.zoom_to([centre - half, centre + half])
+        elif key in (Qt.Key.Key_0, Qt.Key.Key_Home):
+            self.reset_zoom()
+        else:
+            super().keyPressEvent(event)
+
+    def _x_under(self, event: QMouseEvent) -> np.datetime64 | float | None:
+        point = self.view.mapToScene(event.position().toPoint())
+        if self._drawing.message or not self._box.sceneBoundingRect().contains(point):
+            return None
+        x = float(self._box.mapSceneToView(point).x())
+        return as_date(x) if self._has_dates else x
+
+    def _hover(self, x: np.datetime64 | float | None) -> None:
+        if self._has_crosshair:
+            title = format_number(x) if isinstance(x, float) else str(x)
+            self._drawing.readout_title = "" if x is None else title
+            self._drawing.update()
+            self.set_cursor(x)
+        self.hovered.emit(x)
+
+    def _on_zoom(self) -> None:
+        self.zoom_to(self._box.viewRange()[0])
+
+    def _invalidate(self) -> None:
+        """Many changes in a row cost one fit, and a hidden plot none."""
+        if not self._is_stale and self.isVisible():
+            QGuiApplication.postEvent(self, QEvent(QEvent.Type.User), 1)
+        self._is_stale = True
+
+    def _fit(self) -> None:
+        if not self._is_stale:
+            return
+        self._is_stale = False
+        x_range = self._box.viewRange()[0]
+        if not self._is_zoomed:
+            low, high = self._home or x_extent(self.layers.values()) or (0.0, 1.0)
+            margin = (high - low) * (0.005 if self._home else 0.03) or 0.1 * abs(high) or 1.0
+            margin = max(min(margin, 0.005 * (high - low)), DAY) if self._has_dates else margin
+            x_range = [low - margin, high + margin]
+        y_range = y_extent(self.layers.values(), x_range, self._reserved, self.is_log)
+        self._box.setRange(xRange=x_range, yRange=y_range, padding=0)
+        self._header.lay_out()
+        self._drawing.update()
+
+    def _restyle(self) -> None:
+        font, muted = theme.font(0.88), theme.colour("muted")
+        metrics = QFontMetrics(font)
+        self.view.setBackground(theme.colour("card"))
+        for axis, text in zip((self._bottom, self._left), self._axis_labels, strict=True):
+            axis.pixels_per_tick = 1.9 * metrics.height()
+            axis.setStyle(tickFont=font, tickLength=0 if axis is self._left else 3)
+            axis.setPen(theme.colour("border", 0 if axis is self._left else 1))
+            axis.setTextPen(muted)
+            style = {"color": muted.name(), "font-size": f"{font.pointSizeF():.1f}pt"}
+            axis.setLabel(html.escape(text), **style)
+        x_room, y_room = (metrics.height() + 2 if text else 0 for text in self._axis_labels)
+        self._left.setStyle(hideOverlappingLabels=False)
+        self._left.setWidth(metrics.horizontalAdvance("0.000") + 8 + y_room)
+        self._bottom.setHeight(metrics.height() + 6 + x_room)
+        self._header.lay_out()
+        self.view.scene().update()
+
+    def _show_menu(self, position: QPoint) -> None:
+        self.menu().popup(self.mapToGlobal(position))
+
+    def _ask_and_save(self, kind: str) -> None:
+        suffix = f".{kind.lower()}"
+        suggested = Preferences().folder / f"{export.file_stem(self.title)}{suffix}"
+        name, _ = QFileDialog.getSaveFileName(
+            self, self.tr("Save plot"), str(suggested), f"{kind} (*{suffix})"
+        )
+        try:
+            if name:
+                self.save_image(Path(name if name.lower().endswith(suffix) else name + suffix))
+        except RtScopeError as error:
+            box = QMessageBox(QMessageBox.Icon.Warning, self.tr("Not saved"), "", parent=self)
+            box.setTextFormat(Qt.TextFormat.PlainText)
+            box.setText(str(error))
+            box.open()
+
+
+def link_x(plots: Sequence[PlotFrame]) -> None:
+    """Share zoom and crosshair."""
+    for plot in plots:
+        plot._linked = list(plots)

@@ -1,0 +1,101 @@
+"""Light and dark looks. Series colours follow Okabe and Ito's colour-blind-safe palette."""
+
+from string import Template
+
+from PySide6.QtCore import QObject, Qt, Signal
+from PySide6.QtGui import QColor, QFont, QGuiApplication, QPalette
+from PySide6.QtWidgets import QApplication
+
+from rtscope_resources import resource_path
+
+SCHEMES = ("system", "light", "dark")
+SERIES = ("blue", "orange", "green", "purple", "vermilion", "sky", "yellow", "muted")
+
+# fmt: off
+_COLOURS = {  # Light, dark.
+    "window": ("#f2f4f7", "#16191e"), "card": ("#ffffff", "#1f242b"),
+    "field": ("#ffffff", "#272d36"), "hover": ("#e6eaf0", "#323a45"),
+    "border": ("#d3d9e1", "#39424e"), "grid": ("#e9ecf1", "#2b323b"),
+    "ink": ("#1a222d", "#e7ebf0"), "muted": ("#5b6675", "#9ba6b4"), "faint": ("#a2abb8", "#626d7b"),
+    "accent": ("#0067a5", "#56b4e9"), "on_accent": ("#ffffff", "#0b1620"),
+    "blue": ("#0072b2", "#56b4e9"), "orange": ("#d98c00", "#f0a830"),
+    "green": ("#009e73", "#2fc79b"), "purple": ("#b85c93", "#dc93bc"),
+    "vermilion": ("#d55e00", "#ff7f45"), "sky": ("#3fa7e0", "#8d9cf4"),
+    "yellow": ("#9c8f00", "#f0e442"),
+    "good": ("#00694c", "#6fdcba"), "good_ground": ("#dcf3eb", "#163a31"),
+    "info": ("#0b5483", "#a5d6f3"), "info_ground": ("#e1eff9", "#1a3345"),
+    "warning": ("#7a4e00", "#f5c56b"), "warning_ground": ("#fdf0d3", "#41331a"),
+    "error": ("#a83208", "#ffa584"), "error_ground": ("#fde6dc", "#48261b"),
+}
+# fmt: on
+
+_Role = QPalette.ColorRole
+_PALETTE = {
+    "window": (_Role.Window,),
+    "field": (_Role.Base, _Role.Button),
+    "card": (_Role.AlternateBase, _Role.ToolTipBase),
+    "ink": (_Role.WindowText, _Role.Text, _Role.ButtonText, _Role.ToolTipText),
+    "muted": (_Role.PlaceholderText,),
+    "accent": (_Role.Highlight, _Role.Link, _Role.Accent),
+    "on_accent": (_Role.HighlightedText,),
+    "border": (_Role.Mid, _Role.Dark),
+}
+_TEXT_SIZES = {"heading": 1.0, "title": 1.25, "headline": 1.65, "small": 0.92}
+
+
+class Theme(QObject):
+    """`scale` is above 1 in presenter mode. Whatever paints by hand repaints on `changed`."""
+
+    changed = Signal()
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.scheme = "system"
+        self.is_dark = False
+        self.scale = 1.0
+        self._base_points = 0.0
+
+    def colour(self, name: str, opacity: float = 1.0) -> QColor:
+        colour = QColor(_COLOURS[name][self.is_dark])
+        colour.setAlphaF(opacity)
+        return colour
+
+    def font(self, size: float = 1.0, bold: bool = False) -> QFont:
+        font = QApplication.font()
+        font.setPointSizeF((self._base_points or font.pointSizeF()) * self.scale * size)
+        font.setBold(bold)
+        return font
+
+    def apply(self, scheme: str | None = None, scale: float | None = None) -> None:
+        hints = QGuiApplication.styleHints()
+        if not self._base_points:
+            self._base_points = QApplication.font().pointSizeF()
+            QApplication.setStyle("Fusion")
+            hints.colorSchemeChanged.connect(lambda _: self.apply())
+        self.scheme, self.scale = scheme or self.scheme, scale or self.scale
+        system_is_dark = hints.colorScheme() == Qt.ColorScheme.Dark
+        self.is_dark = self.scheme == "dark" or (self.scheme == "system" and system_is_dark)
+        QApplication.setPalette(self._palette())
+        application = QApplication.instance()
+        if isinstance(application, QApplication):
+            application.setStyleSheet(self._style_sheet())
+        self.changed.emit()
+
+    def _palette(self) -> QPalette:
+        palette = QPalette(self.colour("field"), self.colour("window"))
+        for name, roles in _PALETTE.items():
+            for role in roles:
+                palette.setColor(role, self.colour(name))
+        for role in _PALETTE["ink"]:
+            palette.setColor(QPalette.ColorGroup.Disabled, role, self.colour("faint"))
+        return palette
+
+    def _style_sheet(self) -> str:
+        points = self._base_points * self.scale
+        values = {name: pair[self.is_dark] for name, pair in _COLOURS.items()}
+        values |= {f"{name}_size": f"{points * size:.1f}pt" for name, size in _TEXT_SIZES.items()}
+        sheet = Template(resource_path("theme.qss").read_text("utf-8")).substitute(values)
+        return sheet if self.scale == 1 else f"QWidget {{ font-size: {points:.1f}pt; }}\n{sheet}"
+
+
+theme = Theme()

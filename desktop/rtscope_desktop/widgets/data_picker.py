@@ -1,0 +1,295 @@
+"""Choosing data: an example or a file, then a region and dates. All reading is done in jobs."""
+
+import datetime as dt
+from collections.abc import Callable, Mapping, Sequence
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from PySide6.QtCore import QDate, Qt, Signal
+from PySide6.QtWidgets import QDateEdit, QDialog, QFileDialog, QVBoxLayout, QWidget
+
+from rtscope.data import examples
+from rtscope.data.observations import Observations
+from rtscope_desktop.context import ChosenData, Context, Regions
+from rtscope_desktop.jobs import Control, Job, Work
+from rtscope_desktop.widgets.banner import Banner
+from rtscope_desktop.widgets.basics import Choice, ElidedLabel, button, describe, label, row
+
+DATA_FILES = "*.csv *.tsv *.txt *.xlsx *.xls *.ods"
+
+
+class DataPicker(QWidget):
+    """Offers the examples of `workspace`, and `simulated`: titles and functions that make data.
+
+    Problems go to `banner`, and the data chosen before stay chosen.
+    """
+
+    changed = Signal(object)
+    """With the new ChosenData."""
+    example_opened = Signal(object)
+    """With the Example, just before its `changed`."""
+
+    def __init__(
+        self,
+        context: Context,
+        banner: Banner,
+        workspace: examples.WorkspaceName = "estimate",
+        simulated: Mapping[str, Callable[[], Observations]] | None = None,
+    ) -> None:
+        super().__init__()
+        self.chosen: ChosenData | None = None
+        self._context, self._banner = context, banner
+        self._workspace, self._simulated = workspace, simulated or {}
+        self._job: Job | None = None
+        self._title = ""
+        self._source: dict[str, Any] = {}
+        self.source = Choice(self.tr("Data"), self.tr("An example, or a file opened before"))
+        self.source.activated.connect(lambda: self._openers[self.source.currentIndex()]())
+        self.open_button = button(
+            self.tr("Open…"),
+            self.tr("Open a CSV file or a spreadsheet. You can also drop one on the window."),
+            self.ask_for_files,
+        )
+        self.region = Choice(self.tr("Region"), self.tr("Which region of the file to use"))
+        self.region.activated.connect(self._reselect)
+        self.first = self._date_edit(self.tr("First date"), self.tr("The first day to use"))
+        self.last = self._date_edit(self.tr("Last date"), self.tr("The last day to use"))
+        self.check_button = button(
+            self.tr("Data check"),
+            self.tr("What is odd in the data and what was done; switch off streams or days"),
+            self.show_findings,
+            "link",
+        )
+        self.import_button = button(
+            self.tr("Columns…"),
+            self.tr("See and change how the file was read"),
+            self._import,
+            "link",
+        )
+        self._credit = ElidedLabel("small")
+        layout = QVBoxLayout(self)
+        layout.setContentsMargins(0, 0, 0, 0)
+        layout.setSpacing(5)
+        top = row(self.source, self.open_button)
+        top.setStretch(0, 1)
+        layout.addLayout(top)
+        layout.addWidget(self.region)
+        layout.addLayout(row(self.first, label("–"), self.last, spacing=3))
+        layout.addLayout(row(self.check_button, None, self.import_button))
+        layout.addWidget(self._credit)
+        self._openers: list[Callable[[], object]] = []
+        self._show_choice()
+
+    def open_example(self, example: examples.Example) -> None:
+        """Download it first if it is not at hand: call this only at the user's request."""
+
+        def work(control: Control) -> ChosenData:
+            if not examples.is_available(example):
+                examples.download(example, control.progress)
+            opened = examples.open_example(example, control.progress)
+            return ChosenData(opened.observations(), opened, example.first, example.last)
+
+        job = self._load(work, example.title, {}, example)
+        if not examples.is_available(example):
+            text = self.tr("Downloading {0}…").format(example.title)
+            self._banner.tell(text, action=(self.tr("Cancel"), job.cancel))
+
+    def open_simulated(self, title: str) -> None:
+        self._load(lambda _: ChosenData(self._simulated[title]()), title, {})
+
+    def open_files(self, paths: Sequence[Path]) -> None:
+        """Read with no questions. The import dialog appears only if that fails."""
+
+        def work(control: Control) -> ChosenData:
+            from rtscope.data.reader import open_dataset
+
+            dataset = open_dataset(paths, progress=control.progress)
+            return ChosenData(dataset.observations(_first_region(dataset)), dataset)
+
+        job = self._load(work, ", ".join(path.name for path in paths), {"paths": paths})
+        if all(path.is_file() for path in paths):
+            job.failed.connect(lambda _: self.import_data(paths))
+
+    def import_data(self, paths: Sequence[Path] = (), text: str | None = None) -> QDialog:
+        """Show what is understood of files or pasted cells, and let the user change it."""
+        from rtscope_desktop.importing.dialog import ImportDialog
+
+        def use() -> None:
+            dataset, region = dialog.dataset, dialog.region
+            if dataset is not None:
+                self._load(_select(dataset, region), dataset.name, {"paths": paths, "text": text})
+
+        self._banner.clear()
+        dialog = ImportDialog(self, paths=paths, text=text)
+        return self._open_dialog(dialog, use)
+
+    def ask_for_files(self) -> None:
+        kinds = f"{self.tr('Data')} ({DATA_FILES});;{self.tr('All files')} (*)"
+        folder = str(self._context.preferences.folder)
+        names, _ = QFileDialog.getOpenFileNames(self, self.tr("Open data"), folder, kinds)
+        if names:
+            self.import_data([Path(name) for name in names])
+
+    def show_observations(self, observations: Observations) -> None:
+        """Stand on the data of a saved run, without emitting `changed`."""
+        self._abandon()
+        self.chosen = ChosenData(observations)
+        self._title, self._source = observations.source or self.tr("Saved data"), {}
+        self._show_choice()
+
+    def show_findings(self) -> QDialog | None:
+        from rtscope_desktop.importing.findings import FindingsDialog
+
+        def use() -> None:
+            if dialog.observations is not chosen.observations:
+                edited = ChosenData(dialog.observations, chosen.dataset, chosen.first, chosen.last)
+                self._adopt(self._title, self._source, None, edited)
+
+        if self.chosen is None:
+            return None
+        chosen = self.chosen
+        dialog = FindingsDialog(self, chosen.observations)
+        return self._open_dialog(dialog, use)
+
+    def _open_dialog(self, dialog: QDialog, on_accept: Callable[[], None]) -> QDialog:
+        dialog.accepted.connect(on_accept)
+        dialog.finished.connect(dialog.deleteLater)
+        dialog.open()
+        return dialog
+
+    def _import(self) -> None:
+        self.import_data(**self._source)
+
+    def _date_edit(self, name: str, tip: str) -> QDateEdit:
+        edit = QDateEdit(calendarPopup=True, displayFormat="yyyy-MM-dd", keyboardTracking=False)
+        edit.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
+        edit.setMinimumWidth(1)
+        describe(edit, name, tip)
+        edit.dateChanged.connect(self._reselect)
+        return edit
+
+    def _reselect(self) -> None:
+        if self.chosen is None:
+            return
+        chosen, region = self.chosen, self.region.currentText() or None
+        first = _edited(self.first, chosen.observations.start) or chosen.first
+        last = _edited(self.last, chosen.observations.end) or chosen.last
+        dataset = chosen.dataset or _SingleSeries(chosen.observations)
+        self._load(_select(dataset, region, first, last), self._title, self._source)
+
+    def _load(
+        self,
+        work: Work,
+        title: str,
+        source: dict[str, Any],
+        example: examples.Example | None = None,
+    ) -> Job:
+        self._abandon()
+        self._credit.setText(self.tr("Reading {0}…").format(title))
+        job = self._job = self._context.jobs.start(
+            work, partial(self._adopt, title, source, example), self._banner.error
+        )
+        job.ended.connect(partial(self._on_end, job))
+        return job
+
+    def _abandon(self) -> None:
+        if self._job:
+            self._job.abandon()
+            self._job = None
+
+    def _on_end(self, job: Job) -> None:
+        if job is self._job:
+            self._job = None
+            self._show_choice()
+
+    def _adopt(
+        self, title: str, source: dict[str, Any], example: examples.Example | None, data: ChosenData
+    ) -> None:
+        self.chosen, self._title, self._source = data, title, source
+        if len(paths := source.get("paths", ())) == 1:
+            self._context.preferences.remember_file(paths[0])
+        self._banner.clear()
+        self._show_choice()
+        if example:
+            self.example_opened.emit(example)
+        self.changed.emit(data)
+
+    def _show_choice(self) -> None:
+        self._list_sources()
+        chosen = self.chosen
+        regions = chosen.dataset.regions if chosen and chosen.dataset else ()
+        self.region.clear()
+        self.region.setVisible(bool(regions))
+        self.import_button.setVisible(bool(self._source))
+        for widget in (self.first, self.last, self.check_button):
+            widget.setEnabled(chosen is not None)
+        self._credit.setText(chosen.observations.credit if chosen else "")
+        if chosen is None:
+            return
+        found = chosen.observations
+        if regions:
+            self.region.addItems(list(dict.fromkeys([*regions, found.region])))
+            self.region.setCurrentText(found.region)
+        for edit, date in ((self.first, found.start), (self.last, found.end)):
+            edit.blockSignals(True)
+            edit.setDate(QDate(date.year, date.month, date.day))
+            edit.blockSignals(False)
+        count = len(found.findings)
+        wording = self.tr("1 note") if count == 1 else self.tr("{0} notes").format(count)
+        self.check_button.setText(
+            self.tr("Data check: {0}").format(wording if count else self.tr("clean"))
+        )
+
+    def _list_sources(self) -> None:
+        entries: dict[str, Callable[[], object]] = {}
+        for example in examples.catalogue():
+            at_hand = examples.is_available(example)
+            if example.workspace == self._workspace and (at_hand or example.url):
+                title = (
+                    example.title if at_hand else self.tr("{0} (download)").format(example.title)
+                )
+                entries[title] = partial(self.open_example, example)
+        entries |= {title: partial(self.open_simulated, title) for title in self._simulated}
+        for path in self._context.preferences.recent_files:
+            if path.suffix != ".rtrun":
+                title = str(path) if path.name in entries else path.name
+                entries[title] = partial(self.open_files, [path])
+        title = self._title or self.tr("No data")
+        if title not in entries:
+            entries = {title: lambda: None} | entries
+        self.source.clear()
+        self.source.addItems(list(entries))
+        self.source.setCurrentText(title)
+        self._openers = list(entries.values())
+
+
+class _SingleSeries:
+    """Data that come with no file, so that their dates can be narrowed and widened again."""
+
+    regions = subregions = ()
+    default_region = None
+
+    def __init__(self, whole: Observations) -> None:
+        self.name, self._whole = whole.source, whole
+
+    def observations(
+        self, region: str | None = None, first: dt.date | None = None, last: dt.date | None = None
+    ) -> Observations:
+        return self._whole.between(first, last)
+
+
+def _select(
+    dataset: Regions, region: str | None, first: dt.date | None = None, last: dt.date | None = None
+) -> Work:
+    return lambda _: ChosenData(dataset.observations(region, first, last), dataset, first, last)
+
+
+def _first_region(dataset: Regions) -> str | None:
+    return dataset.default_region or next(iter(dataset.regions), None)
+
+
+def _edited(edit: QDateEdit, shown: dt.date) -> dt.date | None:
+    date = edit.date()
+    chosen = dt.date(date.year(), date.month(), date.day())
+    return chosen if chosen != shown else None

@@ -1,0 +1,66 @@
+"""The frame that every workspace fills: a sidebar, a transport, a banner and a body."""
+
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+
+from PySide6.QtCore import Signal
+from PySide6.QtWidgets import QHBoxLayout, QVBoxLayout, QWidget
+
+from rtscope.runs.run import Run
+from rtscope_desktop.context import Context
+from rtscope_desktop.widgets.banner import Banner
+from rtscope_desktop.widgets.sidebar import Sidebar
+from rtscope_desktop.widgets.transport import Transport
+
+GAP = 6
+
+
+class Workspace(QWidget):
+    """The main window's Run, Save, Export and Present commands act through this interface."""
+
+    run_changed = Signal()
+    """`current_run` would now give another answer."""
+
+    def __init__(self, context: Context, transport: Transport | None = None) -> None:
+        super().__init__()
+        self.context = context
+        self.transport = transport
+        self.sidebar = Sidebar()
+        self.banner = Banner()
+        self.body = QVBoxLayout()
+        self.body.setContentsMargins(8, 8, 8, 8)
+        self.body.setSpacing(GAP)
+        if transport:
+            self.body.addWidget(transport)
+        self.body.addWidget(self.banner)
+        layout = QHBoxLayout(self)
+        layout.setContentsMargins(0, 0, 0, 0)
+        layout.setSpacing(0)
+        layout.addWidget(self.sidebar)
+        layout.addLayout(self.body, 1)
+
+    def current_run(self) -> Run | None:
+        """What Save and Export act on."""
+        return None
+
+    def show_run(self, run: Run) -> None:
+        """Draw a saved run of this workspace's kind."""
+        raise NotImplementedError
+
+    def use_settings(self, run: Run) -> None:
+        """Fill the form from a run of this workspace's kind."""
+        raise NotImplementedError
+
+    def open_data(self, paths: Sequence[Path] = (), text: str | None = None) -> bool:
+        """Take dropped files or pasted cells. False passes them on to Estimate."""
+        return False
+
+    def set_presenting(self, presenting: bool) -> None:
+        self.sidebar.setVisible(not presenting)
+
+    def self_test(self) -> Iterator[None]:
+        """Drive a short, small run through the controls. Each `yield` waits for all jobs to end.
+
+        Afterwards `current_run` must be complete; raise if anything else is wrong.
+        """
+        raise NotImplementedError
