@@ -39,6 +39,11 @@ class RegionRow:
         return self.headline.health.state if self.headline else "failed"
 
     @property
+    def data_warnings(self) -> list[str]:
+        data = self.run.observations if self.run else None
+        return [finding.message for finding in data.findings] if data else []
+
+    @property
     def message(self) -> str:
         health = self.headline.health if self.headline else None
         return f"{health.cause} {health.remedy}".strip() if health else self.error
@@ -92,6 +97,7 @@ def regions_table(rows: Sequence[RegionRow]) -> Table:
         "trend": texts([row.headline.trend if row.headline else "" for row in rows]),
         "cases_last_7_days": np.array([row.weekly_cases for row in rows]),
         "health": texts([row.health for row in rows]),
+        "data_warnings": np.array([len(row.data_warnings) for row in rows]),
         "message": texts([row.message for row in rows]),
     }
 

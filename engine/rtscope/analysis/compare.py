@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from rtscope.analysis.traces import RT_QUANTITIES, Trace, choose_quantity, quantities, trace_of
+from rtscope.data.observations import Event
 from rtscope.errors import RtScopeError
 from rtscope.estimation.methods import METHODS
 from rtscope.runs.run import Run, Table
@@ -62,6 +63,18 @@ class Comparison:
     crossings: tuple[Crossing, ...]
     settings: Table
     notes: tuple[str, ...]
+
+    @property
+    def level(self) -> float | None:
+        """The value to rule across a plot of this quantity."""
+        return 1.0 if self.quantity in RT_QUANTITIES else None
+
+    @property
+    def events(self) -> tuple[Event, ...]:
+        """Those of the runs for the reference's region; another region's would mislead."""
+        regions = [run.observations.region if run.observations else "" for run in self.runs]
+        alike = (run for run, each in zip(self.runs, regions, strict=True) if each == regions[0])
+        return tuple(dict.fromkeys(event for run in alike for event in run.events))
 
     def agreement_table(self) -> Table:
         return records_table(Agreement, self.agreement)

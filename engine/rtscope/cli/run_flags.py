@@ -34,6 +34,13 @@ def add_label_flags(parser: argparse.ArgumentParser) -> None:
     )
 
 
+def add_plot_flags(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--plot", metavar="OUT", type=_image, help="draw to a .png or .svg file")
+    parser.add_argument(
+        "--quantity", metavar="NAME", help="such as rt (the default), rt_smoothed or cases"
+    )
+
+
 def labelled(run: "Run", arguments: argparse.Namespace) -> "Run":
     """The run with what the label flags ask for."""
     from rtscope.runs.labels import relabel
@@ -91,6 +98,12 @@ def print_table(table: "Table") -> None:
             cell + " " * (width - _width(cell)) for cell, width in zip(row, widths, strict=True)
         )
         print("  ".join(cells).rstrip())
+
+
+def _image(name: str) -> str:
+    if Path(name).suffix.lower() not in (".png", ".svg"):
+        raise argparse.ArgumentTypeError(f"the name must end in .png or .svg, not {name}")
+    return name
 
 
 def _event(text: str) -> Any:

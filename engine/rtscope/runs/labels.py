@@ -57,6 +57,13 @@ def printable(text: str) -> str:
     return re.sub(r"[\x00-\x08\x0b\x0c\x0e-\x1f\x7f\ud800-\udfff\ufffe\uffff]", "\ufffd", text)
 
 
+def file_stem(name: str) -> str:
+    """A file name that every system accepts, and that cannot lead out of its folder."""
+    stem = re.sub(r"[^\w=+.-]+", "-", name)[:60].strip("-.") or "run"
+    is_device = re.fullmatch(r"(con|prn|aux|nul|com\d|lpt\d)(\..*)?", stem, re.IGNORECASE)
+    return f"run-{stem}" if is_device else stem
+
+
 def _one_line(text: str, what: str) -> str:
     line = " ".join(text.splitlines()).strip()
     if not line:

@@ -6,6 +6,7 @@ import zipfile
 import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -44,6 +45,10 @@ class RunFileError(RtScopeError):
     """A run file cannot be opened."""
 
 
+class CheckpointError(RunFileError):
+    """A run file can be opened only without its checkpoints."""
+
+
 def save_run(run: Run, path: str | Path) -> None:
     """Write a run of any kind. A crash or a full disk leaves any earlier file whole."""
     data, states = Packer(), [Packer() for _ in run.checkpoints]
@@ -71,7 +76,6 @@ def load_run(path: str | Path, *, with_checkpoints: bool = True) -> Run:
         stored = contents.observations
         groups = [*contents.tables.values(), contents.arrays, stored.arrays if stored else {}]
         data = _read_binary(archive, _DATA, *groups)
-        wanted = contents.checkpoints if with_checkpoints else ()
         run = Run(
             kind=about.kind,
             name=about.name,
@@ -83,7 +87,6 @@ def load_run(path: str | Path, *, with_checkpoints: bool = True) -> Run:
             complete=about.complete,
             details=contents.details,
             arrays=unpack(contents.arrays, data),
-            checkpoints=tuple(_read_checkpoint(archive, *each) for each in enumerate(wanted)),
             events=about.events,
             notes=about.notes,
             id=about.id,
@@ -91,6 +94,18 @@ def load_run(path: str | Path, *, with_checkpoints: bool = True) -> Run:
             app_version=about.app_version,
         )
         check_run(run)
+        if not with_checkpoints:
+            return run
+        try:
+            wanted = enumerate(contents.checkpoints)
+            run = replace(run, checkpoints=tuple(_read_checkpoint(archive, *c) for c in wanted))
+            check_run(run)
+        except (*_DAMAGE, MemoryError) as error:
+            fault = "too large for the free memory" if type(error) is MemoryError else "damaged"
+            raise CheckpointError(
+                f"The checkpoints in {path} are {fault}. Its results are whole: "
+                "`rtscope export RUN --drop-checkpoints --save OUT` recovers them."
+            ) from error
         return run
 
 

@@ -1,0 +1,1 @@
+"""Charts drawn without a window, for the briefing and the command line."""

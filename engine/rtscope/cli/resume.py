@@ -1,0 +1,74 @@
+"""`rtscope resume`"""
+
+import argparse
+
+from rtscope.cli.console import add_threads_flag, check_outputs, progress_bar, tell, write_table
+from rtscope.cli.data_flags import add_data_flags, dataset_from
+from rtscope.cli.forecast_flags import add_forecast_flags, scenario_from
+from rtscope.cli.run_flags import (
+    RUN_HELP,
+    add_label_flags,
+    check_distinct,
+    file_only,
+    labelled,
+    run_path,
+)
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("run", metavar="RUN", help=RUN_HELP)
+    add_data_flags(parser, required=False)
+    add_threads_flag(parser)
+    add_forecast_flags(parser)
+    add_label_flags(parser)
+    parser.add_argument("--csv", metavar="OUT", help="write one row a day; - for stdout")
+    parser.add_argument("--revisions", metavar="OUT", help="write each revised value as CSV")
+    parser.add_argument("--save", metavar="RUN", type=file_only, help="may be the run's own file")
+    parser.epilog = (
+        "The region, first day and columns are the run's unless given. "
+        "With no FILE, a stopped run is finished on its own data."
+    )
+
+
+def run(arguments: argparse.Namespace) -> None:
+    from rtscope.analysis.forecast import forecast
+    from rtscope.estimation.resume import data_of, newer_observations, prepare_resume
+    from rtscope.estimation.revisions import revisions_table
+    from rtscope.runs.run_file import load_run, save_run
+
+    path, scenario = run_path(arguments.run), scenario_from(arguments)
+    check_distinct([arguments.csv, arguments.revisions, arguments.save])
+    check_outputs([arguments.csv, arguments.revisions], [str(path), *arguments.files])
+    check_outputs([arguments.save], arguments.files)
+    earlier = labelled(load_run(path), arguments)
+    observations = data_of(earlier)
+    if arguments.files:
+        observations = newer_observations(
+            earlier,
+            dataset_from(arguments),
+            region=arguments.region,
+            first=arguments.first,
+            last=arguments.last,
+        )
+    else:
+        observations = observations.between(arguments.first, arguments.last)
+    for finding in observations.findings:
+        if finding not in data_of(earlier).findings:
+            tell(f"Data: {finding.message}")
+    estimator, report = prepare_resume(earlier, observations, arguments.threads)
+    if arguments.name:
+        estimator.label(name=earlier.name)
+    tell(str(report))
+    with progress_bar("Resuming", "day") as progress:
+        result = estimator.finish(progress)
+    if arguments.forecast:
+        result = forecast(result, arguments.forecast, scenario, threads=arguments.threads)
+    if arguments.save:
+        save_run(result, arguments.save)
+    if arguments.revisions:
+        write_table(revisions_table(report.revisions), arguments.revisions)
+    if arguments.csv:
+        write_table(result.results, arguments.csv)
+    tell(result.headline)
+    if not (arguments.save or arguments.csv):
+        tell("Nothing was written. Add --save RUN or --csv OUT to keep the result.")
