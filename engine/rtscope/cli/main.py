@@ -1,6 +1,7 @@
 """Parsing and dispatch. A verb's module is imported only when it is used, so help is instant."""
 
 import argparse
+import io
 import os
 import sys
 from collections.abc import Callable, Sequence
@@ -20,6 +21,7 @@ VERBS = {
     "sweep": "repeat an estimate over the values of a setting",
     "batch": "estimate Rt for every region in a file",
     "backtest": "score past forecasts against what was then reported",
+    "baseline": "compute Cori's, Toyo Keizai's or an ensemble Kalman Rt, for comparison",
     "library": "list and manage the runs that the app has kept",
     "collide": "run the collision-box epidemic",
     "fit": "fit the SECSDR model by iterated filtering",
@@ -33,6 +35,7 @@ WindowCommand = Callable[[list[str]], int]
 def main(argv: Sequence[str] | None = None, window: WindowCommand | None = None) -> int:
     """Run one command. `window` takes the arguments that are for the desktop app."""
     words = list(sys.argv[1:] if argv is None else argv)
+    _speak_utf8()
     try:
         if words and words[0] in VERBS:
             return _run_verb(words[0], words[1:])
@@ -51,6 +54,14 @@ def main(argv: Sequence[str] | None = None, window: WindowCommand | None = None)
         # The reader (`head`, say) has seen enough; keep Python from complaining as it exits.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return 0
+
+
+def _speak_utf8() -> None:
+    """On Windows a pipe gets the local code page, which cannot write most place names."""
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            encoding = stream.encoding if stream.isatty() else "utf-8"
+            stream.reconfigure(encoding=encoding, errors="backslashreplace")
 
 
 def _run_verb(verb: str, words: list[str]) -> int:
