@@ -2,10 +2,12 @@
 
 from dataclasses import dataclass
 
+import numpy as np
+
 from rtscope.analysis.baselines import cori, toyo_keizai
 from rtscope.analysis.ensemble_kalman import ensemble_kalman
 from rtscope.data.observations import Observations
-from rtscope.errors import SettingsError
+from rtscope.errors import DataError, SettingsError
 from rtscope.estimation.methods import EstimateSettings
 from rtscope.progress import Progress, no_progress
 from rtscope.runs.run import Table
@@ -55,5 +57,10 @@ def baseline(
         table = cori(observations, generation_time, fewest_cases=_FEWEST_CASES_TO_PLOT)
     else:
         table = toyo_keizai(observations)
+    if np.isnan(table["mean"]).all():
+        raise DataError(
+            f"{BASELINES[kind].label} has no value for these data: it needs two weeks in a row "
+            "with enough cases."
+        )
     progress(len(observations), len(observations))
     return table
