@@ -17,6 +17,15 @@ from pathlib import Path
 ROOT = Path(__file__).resolve().parent.parent
 OLDEST_PYTHON = (3, 11)
 
+_QT_CHECK = """
+from rtscope.errors import RtScopeError
+from rtscope_desktop.system_check import check_system
+try:
+    check_system({"QT_QPA_PLATFORM": "offscreen"})
+except RtScopeError as error:
+    raise SystemExit(error)
+"""
+
 
 def program(venv: Path, name: str) -> Path:
     return venv / "Scripts" / f"{name}.exe" if os.name == "nt" else venv / "bin" / name
@@ -67,7 +76,18 @@ def main(words: "list[str]") -> int:
         return 0
     if words[:1] != ["test"]:
         return subprocess.call([str(program(venv, "rtscope")), *words])
-    return subprocess.call([str(program(venv, "python")), "-m", "pytest", *words[1:]], cwd=ROOT)
+    return _test(str(program(venv, "python")), words[1:])
+
+
+def _test(python: str, arguments: "list[str]") -> int:
+    check = [python, "-c", _QT_CHECK]
+    has_qt = subprocess.call(check) == 0
+    without_qt = [] if has_qt else ["-p", "no:pytest-qt", "--ignore", "tests/desktop"]
+    status = subprocess.call([python, "-m", "pytest", *without_qt, *arguments], cwd=ROOT)
+    if not has_qt:
+        print("\nThe window's tests were not run.", file=sys.stderr)
+        subprocess.call(check)
+    return status
 
 
 if __name__ == "__main__":

@@ -8,6 +8,7 @@ import sys
 import tomllib
 from pathlib import Path
 from py_compile import PycInvalidationMode
+from typing import Any
 
 from common import ROOT
 from PIL import Image
@@ -19,10 +20,12 @@ _CATALOGUE = ROOT / "resources/rtscope_resources/examples.toml"
 
 
 def source_packages() -> list[Path]:
+    return [ROOT / path for path in _wheel_contents()["packages"]]
+
+
+def _wheel_contents() -> dict[str, Any]:
     project = tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))
-    return [
-        ROOT / path for path in project["tool"]["hatch"]["build"]["targets"]["wheel"]["packages"]
-    ]
+    return dict(project["tool"]["hatch"]["build"]["targets"]["wheel"])
 
 
 def copy_sources(stage: Path) -> None:
@@ -33,6 +36,9 @@ def copy_sources(stage: Path) -> None:
         mode = PycInvalidationMode.UNCHECKED_HASH  # Installers do not keep modification times.
         if not compileall.compile_dir(copy, quiet=1, stripdir=stage, invalidation_mode=mode):
             sys.exit(f"{package} does not compile.")
+    for source, target in _wheel_contents().get("force-include", {}).items():
+        include = shutil.copytree if (ROOT / source).is_dir() else shutil.copy
+        include(ROOT / source, stage / target)
 
 
 def draw_icons(stage: Path) -> None:

@@ -72,3 +72,10 @@ def test_an_old_python_is_refused(bootstrap, monkeypatch):
     with pytest.raises(SystemExit, match="or later"):
         bootstrap.main([])
     assert bootstrap.calls == []
+
+
+def test_without_qt_libraries_the_other_tests_run_and_it_says_so(bootstrap, capsys):
+    bootstrap.failing = bootstrap._QT_CHECK
+    assert bootstrap.main(["test"]) == 0
+    assert bootstrap.calls[-2][-2:] == ["--ignore", "tests/desktop"]
+    assert "were not run" in capsys.readouterr().err

@@ -32,6 +32,7 @@ def test_the_folder_does_not_shadow_the_packaging_library():
 
 @pytest.fixture
 def stage(script, tmp_path, monkeypatch):
+    pytest.importorskip("PySide6.QtGui", exc_type=ImportError)
     module = script("stage")
     (tmp_path / "data").mkdir()
     (tmp_path / "catalogue.toml").write_text(
