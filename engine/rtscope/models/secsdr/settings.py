@@ -12,7 +12,10 @@ from rtscope.models.secsdr.parameters import (
     NAMES,
     PARAMETERS,
     PUBLISHED_BOX,
+    R0,
     SMALLEST,
+    quantity_name,
+    titled,
 )
 from rtscope.models.settings import particles_setting, seed_setting
 from rtscope.settings import Numbers, Settings, setting
@@ -23,7 +26,7 @@ PRESETS = {
 }
 _QUICK = PRESETS["quick"]
 _PUBLISHED_HALVING = 50.0
-_CORRECTED_HALVINGS = 5
+_HALVINGS = 5
 
 
 def _check_range(values: tuple[float, ...]) -> tuple[float, ...]:
@@ -102,6 +105,14 @@ class FitSettings(Settings):
         high=10_000,
     )
     particles: int = particles_setting(_QUICK["particles"])
+    beta1: FixedOrRange = _parameter_setting("beta1")
+    beta2: FixedOrRange = _parameter_setting("beta2")
+    mu_eca: FixedOrRange = _parameter_setting("mu_eca")
+    mu_casy: FixedOrRange = _parameter_setting("mu_casy")
+    mu_car: FixedOrRange = _parameter_setting("mu_car")
+    mu_syr: FixedOrRange = _parameter_setting("mu_syr")
+    mu_sydi: FixedOrRange = _parameter_setting("mu_sydi")
+    rho: FixedOrRange = _parameter_setting("rho")
     passes: int = setting(
         _QUICK["passes"],
         "Scoring passes",
@@ -121,7 +132,8 @@ class FitSettings(Settings):
     halving_iterations: NumberOrBlank = setting(
         None,
         "Step halves every",
-        "Blank is 50 for the published variant, and a fifth of the iterations for the corrected.",
+        "Blank is a fifth of the iterations, or the report's 50 for the published variant with "
+        "100 iterations or more.",
         unit="iterations",
         low=0.1,
         high=1e6,
@@ -145,14 +157,6 @@ class FitSettings(Settings):
         advanced=True,
     )
     seed: int = seed_setting()
-    beta1: FixedOrRange = _parameter_setting("beta1")
-    beta2: FixedOrRange = _parameter_setting("beta2")
-    mu_eca: FixedOrRange = _parameter_setting("mu_eca")
-    mu_casy: FixedOrRange = _parameter_setting("mu_casy")
-    mu_car: FixedOrRange = _parameter_setting("mu_car")
-    mu_syr: FixedOrRange = _parameter_setting("mu_syr")
-    mu_sydi: FixedOrRange = _parameter_setting("mu_sydi")
-    rho: FixedOrRange = _parameter_setting("rho")
 
     @model_validator(mode="after")
     def _needs_someone_infectious(self) -> Self:
@@ -176,6 +180,20 @@ class FitSettings(Settings):
     def free(self) -> tuple[str, ...]:
         return tuple(name for name in NAMES if name not in self.fixed)
 
+    @property
+    def varying(self) -> tuple[str, ...]:
+        """What can be profiled."""
+        return (R0, *self.free) if {"beta1", "beta2"} & set(self.free) else self.free
+
+    def check_can_vary(self, text: str) -> str:
+        """The name that `text` stands for, if it can be profiled."""
+        name = quantity_name(text)
+        if name == R0 and name not in self.varying:
+            raise SettingsError("An interval for R0 needs beta1 or beta2 to be free.", "beta1")
+        if name not in self.varying:
+            raise SettingsError(f"{titled(name)} is fixed, so it has no interval.", name)
+        return name
+
     def start_range(self, name: str) -> tuple[float, float]:
         if given := getattr(self, name):
             return given[0], given[-1]
@@ -185,6 +203,11 @@ class FitSettings(Settings):
         return low * scale, high * scale
 
     def halving(self, iterations: int) -> float:
-        """Iterations in which the step halves, in a search of this length."""
-        automatic = _PUBLISHED_HALVING if self.is_published else iterations / _CORRECTED_HALVINGS
+        """Iterations in which the step halves, in a search of this length.
+
+        At the report's pace a short search ends with its parameters still drifting through each
+        pass, so that their last values fit the last days alone.
+        """
+        as_reported = self.is_published and iterations >= PRESETS["full"]["iterations"]
+        automatic = _PUBLISHED_HALVING if as_reported else iterations / _HALVINGS
         return self.halving_iterations or automatic

@@ -1,0 +1,1 @@
+"""Fitting the SECSDR model: the search, its checks, and profile likelihood."""
