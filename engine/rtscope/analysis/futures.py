@@ -4,6 +4,7 @@ import numpy as np
 
 from rtscope.data.observations import Observations, Series
 from rtscope.estimation.adaptive import AdaptiveTracker
+from rtscope.estimation.headline import growth_rate
 from rtscope.estimation.methods import make_settings
 from rtscope.estimation.paths import draw_paths, forecast_key
 from rtscope.filtering.particle_filter import ParticleFilter, ResamplingRule
@@ -26,6 +27,8 @@ _AGENT_ROWS = {
     "treatment_days": plan.TREATMENT_DAYS,
 }
 _NOISE_DAYS = 56
+_PERSISTENCE_DAYS, _PERSISTENCE_MEMORY = 14, 0.997
+_USUAL_PERSISTENCE, _PERSISTENCE_SD = 0.6, 0.25
 
 
 def simulate_futures(
@@ -37,7 +40,32 @@ def simulate_futures(
         return _simulate_agents(run, observations, settings, transmission, workers)
     tracker = AdaptiveTracker(observations, settings, workers)
     tracker.restore(run.checkpoints[-1].arrays)
-    return tracker.simulate(transmission)
+    return tracker.simulate(transmission, persistence(run))
+
+
+def persistence(run: Run) -> float:
+    """The share of the growth implied by Rt that came true in the next two weeks, so far.
+
+    It is near 1 for an epidemic that keeps its course, and under a half for one that comes in
+    waves. A regression through the origin, drawn towards 0.6 while the evidence is weak.
+    """
+    results, lag = run.results, _PERSISTENCE_DAYS
+    log_cases, is_reported = np.log1p(results["cases_q50"]), results["cases_observed"] >= 0
+    is_used = is_reported[:-lag] & is_reported[lag:]
+    if not is_used.any():
+        return _USUAL_PERSISTENCE
+    generation, rts = np.array(run.details["generation_time"]), np.geomspace(0.02, 40, 16)
+    rates = [growth_rate(rt, generation) for rt in rts.tolist()]
+    implied = lag * np.interp(np.log(results["rt_q50"][:-lag]), np.log(rts), rates)[is_used]
+    actual = (log_cases[lag:] - log_cases[:-lag])[is_used]
+    ages = np.arange(len(is_used))[::-1][is_used]
+    # Windows overlap, so those that share their days count once between them.
+    weights = _PERSISTENCE_MEMORY**ages / max(lag * is_used.mean(), 1)
+    squares, products = weights @ implied**2, (weights * implied) @ actual
+    misses = actual - implied * products / (squares + 1e-9)
+    variance = (weights @ misses**2 + 0.02) / (weights.sum() + 0.2)
+    prior = variance / _PERSISTENCE_SD**2
+    return float(np.clip((products + prior * _USUAL_PERSISTENCE) / (squares + prior), 0.1, 1))
 
 
 def _simulate_agents(

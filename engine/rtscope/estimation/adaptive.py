@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from rtscope.data.observations import Observations, Series
 from rtscope.errors import DataError
-from rtscope.estimation.adaptive_health import HealthJudge
+from rtscope.estimation.adaptive_health import Fit, HealthJudge
 from rtscope.estimation.days import CLOUD_DOTS, DayResult
 from rtscope.estimation.paths import draw_paths, forecast_key
 from rtscope.filtering.particle_filter import ParticleFilter, ResamplingRule
@@ -44,7 +44,7 @@ class AdaptiveTracker:
             self._model, settings.particles, _RULE, settings.seed, workers
         )
         self._outcomes = Outcomes(observations)
-        self._judge = HealthJudge(settings.particles)
+        self._judge = HealthJudge()
         self._level = np.zeros(2)  # Yesterday's expected cases: their 16% quantile and median.
         self.smoothing_lag = settings.smoothing_lag
         self.blind_days = math.ceil(settings.mean_delay)
@@ -59,7 +59,9 @@ class AdaptiveTracker:
         rows = [EXPECTED, informed_row, model.rt_row(day - self.smoothing_lag)]
         cases, informed, smoothed = particles.summarise(rows)
         self._level = np.array([cases.q16, cases.q50])
-        self._judge.note(day, *self._compare(reading), reading.days)
+        if reading.likelihood is not None:
+            seen = reading.likelihood.cases
+            self._judge.note(Fit(day, reading.days, seen, *self._learn(reading, seen), step.neff))
         before: dict[str, Summary] = {}
         after: dict[str, Summary] = {}
         if day >= reports.first_day:
@@ -75,7 +77,7 @@ class AdaptiveTracker:
             growth_probability=particles.probability_above(informed_row, 1.0),
             neff=step.neff,
             resampled=step.resampled,
-            health=self._judge.health(day, informed, step.neff, reports.silence),
+            health=self._judge.health(day, informed, is_silent=reports.silence > 0),
             cloud=self._cloud(informed_row),
         )
 
@@ -90,12 +92,12 @@ class AdaptiveTracker:
             tail += summarise_rows(particles.workers, rt, range(len(ahead)), particles.weights)
         return tail
 
-    def simulate(self, transmission: Series) -> dict[str, Series]:
+    def simulate(self, transmission: Series, persistence: float) -> dict[str, Series]:
         """`[day, path]` of each quantity over the days to come, with Rt multiplied as given."""
         particles, done = self._filter, self._filter.steps_done
         key = forecast_key(particles)
         rt, expected = self._model.simulate(
-            draw_paths(particles), particles.workers, key, done, transmission
+            draw_paths(particles), particles.workers, key, done, transmission, persistence
         )
         generator = np.random.default_rng(key)
         cases = self._reports.simulate(generator, done, expected)
@@ -112,17 +114,15 @@ class AdaptiveTracker:
             part.restore(snapshot)
         self._level = snapshot["level"].reshape(2)
 
-    def _compare(self, reading: Reading) -> tuple[float, float, float]:
-        """Learn from the report. Returns it, its predicted mean and the chance that it was wild."""
-        if reading.likelihood is None:
-            return math.nan, math.nan, 0.0
-        particles, cases = self._filter, reading.likelihood.cases
+    def _learn(self, reading: Reading, cases: float) -> tuple[float, float]:
+        """Learn from the report. Returns its predicted mean, and the chance that it was wild."""
+        particles = self._filter
         count = _PREDICTIONS * _THINNING
         sample = particles.sample([COVERED, PENDING], count, particles.prior_weights)
         ways = np.sort(np.array(reading.means) @ sample.T)[:, _THINNING // 2 :: _THINNING]
         centres = ways[:, _PREDICTIONS // 2]
         nearest = np.argmin(np.abs(np.log((centres + 1) / (cases + 1))))
-        return cases, float(centres[nearest]), self._reports.learn(reading, cases, ways[nearest])
+        return float(centres[nearest]), self._reports.learn(reading, cases, ways[nearest])
 
     def _cloud(self, rt_row: int) -> NDArray[np.float32]:
         both = (self._filter.prior_weights, self._filter.weights)

@@ -3,17 +3,20 @@
 import math
 
 from rtscope.models.renewal.plan import (
+    BURSTINESS,
     COVERED,
     EXPECTED,
     LEAST_RT,
     LOG_RT,
     MOST_RT,
     PENDING,
+    STEP_SIZE,
     TRACE,
     TREND,
-    VOLATILITY,
+    TURN_SIZE,
     Day,
     Dynamics,
+    Habit,
     Plan,
     Ring,
 )
@@ -52,11 +55,15 @@ def advance(
         if day.shift_chance > 0:
             _shift_level(streams, work, block, plan.infections, day)
         _convolve(block, plan.infections, day.step - 1, plan.generation[1:], pressure)
+        _redraw(streams, work[1], block[TURN_SIZE], dynamics.turn_size)
+        _redraw(streams, work[1], block[STEP_SIZE], dynamics.step_size)
+        _redraw(streams, work[1], block[BURSTINESS], dynamics.burstiness)
         _walk(streams, work[1:], block, pressure, dynamics)
         rt, log_rt = block[_row(plan.rt, day.step)], block[LOG_RT]
         for lane in range(LANES):
             rt[lane] = f32(day.transmission) * exp(log_rt[lane])
-        _infect(streams, work[1:], rt, pressure, dynamics, block[_row(plan.infections, day.step)])
+        infections = block[_row(plan.infections, day.step)]
+        _infect(streams, work[1:], rt, pressure, block[BURSTINESS], dynamics, infections)
         _convolve(block, plan.infections, day.step, plan.delay, block[EXPECTED])
         _convolve(block, plan.infections, day.step, day.covered, block[COVERED])
         expected, pending = block[EXPECTED], block[PENDING]
@@ -104,25 +111,29 @@ def _quietness(pressure: float) -> float:
 
 
 @kernel
-def _walk(streams: Floats, work: Floats, block: Floats, pressure: Floats, rules: Dynamics) -> None:
-    log_rt, trend, volatility = block[LOG_RT], block[TREND], block[VOLATILITY]
-    event, step, turn = work[0], work[1], work[2]
-    uniform(streams, event)
-    least = f32(rules.least_volatility)
-    span = f32(math.log(rules.most_volatility / rules.least_volatility))
+def _redraw(streams: Floats, levels: Floats, values: Floats, habit: Habit) -> None:
+    uniform(streams, levels)
+    least, span = f32(habit.least), f32(math.log(habit.most / habit.least))
     for lane in range(LANES):
         # Below the chance of a change, the same draw is uniform again once rescaled.
-        position = event[lane] / f32(rules.volatility_change)
+        position = levels[lane] * f32(1 / habit.change_chance)
         drawn = least * exp(span * smaller(position, f32(1)))
-        volatility[lane] = drawn if position < f32(1) else volatility[lane]
+        values[lane] = drawn if position < f32(1) else values[lane]
+
+
+@kernel
+def _walk(streams: Floats, work: Floats, block: Floats, pressure: Floats, rules: Dynamics) -> None:
+    log_rt, trend = block[LOG_RT], block[TREND]
+    turn_size, step_size = block[TURN_SIZE], block[STEP_SIZE]
+    event, step, turn = work[0], work[1], work[2]
     uniform(streams, event)
     normal(streams, step)
     normal(streams, turn)
     for lane in range(LANES):
         fresh = f32(rules.fresh_chance) + f32(rules.quiet_fresh_chance) * _quietness(pressure[lane])
         is_fresh, jumps = event[lane] < fresh, event[lane] > f32(1 - rules.jump_chance)
-        slope = f32(rules.trend_memory) * trend[lane] + volatility[lane] * turn[lane]
-        size = f32(rules.jump_size) if jumps else f32(rules.step_per_volatility) * volatility[lane]
+        slope = f32(rules.trend_memory) * trend[lane] + turn_size[lane] * turn[lane]
+        size = f32(rules.jump_size) if jumps else step_size[lane]
         moved = f32(rules.rt_memory) * log_rt[lane] + slope + size * step[lane]
         moved = f32(_FRESH_SPREAD) * step[lane] if is_fresh else moved
         log_rt[lane] = clip(moved, f32(_LEAST_LOG_RT), f32(_MOST_LOG_RT))
@@ -131,19 +142,27 @@ def _walk(streams: Floats, work: Floats, block: Floats, pressure: Floats, rules:
 
 @kernel
 def _infect(
-    streams: Floats, work: Floats, rt: Floats, pressure: Floats, rules: Dynamics, out: Floats
+    streams: Floats,
+    work: Floats,
+    rt: Floats,
+    pressure: Floats,
+    burstiness: Floats,
+    rules: Dynamics,
+    out: Floats,
 ) -> None:
     mean, noise = work[0], work[1]
     normal(streams, noise)
     for lane in range(LANES):
         centre = smaller(rt[lane] * pressure[lane], f32(_MOST_INFECTIONS))
-        variance = f32(rules.infection_noise**2) + f32(rules.clustering) / (centre + f32(0.5))
+        excess = f32(rules.shared_burstiness) + f32(1) / (centre + f32(1))
+        variance = log(f32(1) + burstiness[lane] * excess)
         mean[lane] = centre * exp(math.sqrt(variance) * noise[lane] - f32(0.5) * variance)
     poisson(streams, mean, out)
     uniform(streams, noise)
     for lane in range(LANES):
         # An import of n or more has 1/n of the chance of any.
-        chance = f32(rules.import_chance) / (f32(1) + pressure[lane])
+        chance = f32(rules.import_chance) + f32(rules.bursty_import_chance) * burstiness[lane]
+        chance /= f32(1) + pressure[lane]
         out[lane] += smaller(floor(chance / noise[lane]), f32(_LARGEST_IMPORT))
 
 
@@ -153,8 +172,8 @@ def project(
 ) -> None:
     """Rt some days past the front, in one draw. A row of `out` for each row of `reach`.
 
-    A row of `reach` holds the multiple of the trend, the variance per squared volatility, the
-    chance of a jump and its variance. The rows share their draws, so a fan of them is smooth.
+    A row of `reach` holds the multiples of the trend and of the squared sizes of a turn and a
+    step, then the chance of a jump and its variance. Rows share their draws, so a fan is smooth.
     """
     streams, event, step = scratch[:STREAM_ROWS], scratch[STREAM_ROWS], scratch[STREAM_ROWS + 1]
     while True:
@@ -162,16 +181,17 @@ def project(
         if index >= state.shape[0]:
             return
         log_rt, trend = state[index, LOG_RT], state[index, TREND]
-        volatility = state[index, VOLATILITY]
+        turn_size, step_size = state[index, TURN_SIZE], state[index, STEP_SIZE]
         seed_streams(streams, key, index)
         uniform(streams, event)
         normal(streams, step)
         for row in range(len(reach)):
-            carry, spread = f32(reach[row, 0]), f32(reach[row, 1])
-            jump_chance, jump_variance = f32(reach[row, 2]), f32(reach[row, 3])
+            carry, turns, steps = f32(reach[row, 0]), f32(reach[row, 1]), f32(reach[row, 2])
+            jump_chance, jump_variance = f32(reach[row, 3]), f32(reach[row, 4])
             rt = out[index, row]
             for lane in range(LANES):
-                variance = spread * volatility[lane] * volatility[lane]
+                variance = turns * turn_size[lane] * turn_size[lane]
+                variance += steps * step_size[lane] * step_size[lane]
                 variance += jump_variance if event[lane] < jump_chance else f32(0)
                 moved = log_rt[lane] + carry * trend[lane] + math.sqrt(variance) * step[lane]
                 rt[lane] = exp(clip(moved, f32(_LEAST_LOG_RT), f32(_MOST_LOG_RT)))

@@ -7,14 +7,18 @@ import numpy as np
 
 from rtscope.models.renewal import kernels
 from rtscope.models.renewal.plan import (
+    BURSTINESS,
     EXPECTED,
     LEAST_RT,
     LOG_RT,
     MOST_RT,
+    STEP_SIZE,
     TREND,
-    VOLATILITY,
+    TURN_SIZE,
+    WEEK,
     Day,
     Dynamics,
+    Habit,
     make_plan,
 )
 from rtscope.models.renewal.reports import Opening, Reading
@@ -24,9 +28,9 @@ from rtscope.sampling.streams import stream_key
 from rtscope.sampling.workers import Workers
 
 DYNAMICS = Dynamics()
-# With no data to check it, a trend is trusted less, and growth or decline fades.
-UNSEEN = DYNAMICS._replace(trend_memory=0.8)
-AHEAD = UNSEEN._replace(rt_memory=0.97)
+# A forecast soon forgets a calm spell, since calm spells end.
+AHEAD = DYNAMICS._replace(rt_memory=0.95, turn_size=Habit(0.003, 0.02, 0.1))
+_UNSEEN_TREND_MEMORY = 0.8
 
 
 class RenewalModel:
@@ -76,16 +80,26 @@ class RenewalModel:
         return out
 
     def simulate(
-        self, state: Floats, workers: Workers, key: int, done: int, transmission: Doubles
+        self,
+        state: Floats,
+        workers: Workers,
+        key: int,
+        done: int,
+        transmission: Doubles,
+        persistence: float,
     ) -> tuple[Doubles, Doubles]:
-        """Run `state` on past `done` days. Returns `[day, path]` of Rt and of expected cases."""
-        plan = self.plan
+        """Run `state` on past `done` days. Returns `[day, path]` of Rt and of expected cases.
+
+        The ensemble's median growth fades so that `persistence` of it is left after a week. Each
+        particle walks about that median, so fading does not narrow the fan.
+        """
+        plan, centre = self.plan, float(np.median(state[:, LOG_RT]))
+        state[:, LOG_RT] -= centre
         rt, expected = [], []
         for ahead, multiple in enumerate([1.0] * plan.lead + transmission.tolist()):
-            step = done + ahead
-            day = Day(step, plan.delay, transmission=multiple)
-            dynamics = UNSEEN if ahead < plan.lead else AHEAD
-            workers.run(kernels.advance, state, plan, dynamics, day, stream_key(key, ahead))
+            step, left = done + ahead, persistence ** (0.4 + 0.6 * (ahead + 1) / WEEK)
+            day = Day(step, plan.delay, transmission=multiple * math.exp(left * centre))
+            workers.run(kernels.advance, state, plan, AHEAD, day, stream_key(key, ahead))
             rt.append(state[:, self.rt_row(step - plan.lead)].flatten())
             expected.append(state[:, EXPECTED].flatten())
         return np.array(rt[plan.lead :], float), np.array(expected[: len(transmission)], float)
@@ -98,10 +112,14 @@ class RenewalModel:
         is_unusual = generator.random(shape) < 0.25
         log_rt = generator.normal(np.where(is_unusual, 0.6, 0.1), np.where(is_unusual, 1.0, 0.4))
         log_rt = log_rt.clip(math.log(10 * LEAST_RT), math.log(MOST_RT))
-        span = np.log([DYNAMICS.least_volatility, DYNAMICS.most_volatility])
         state[:, LOG_RT] = log_rt
-        state[:, VOLATILITY] = np.exp(generator.uniform(span[0], span[1], shape))
-        state[:, TREND] = state[:, VOLATILITY] * generator.normal(0, 2, shape)
+        for row, (least, most, _) in (
+            (TURN_SIZE, DYNAMICS.turn_size),
+            (STEP_SIZE, DYNAMICS.step_size),
+            (BURSTINESS, DYNAMICS.burstiness),
+        ):
+            state[:, row] = least * (most / least) ** generator.random(shape)
+        state[:, TREND] = state[:, TURN_SIZE] * generator.normal(0, 2, shape)
         state[:, plan.rt.first : plan.rt.first + plan.rt.length] = np.exp(log_rt)[:, None]
 
         rates = np.linspace(-2, 4, 1201)
@@ -128,15 +146,16 @@ def _log_mean_growth(days: Doubles, rates: Doubles) -> Doubles:
     return total
 
 
-def _reach(days: int) -> tuple[float, float, float, float]:
+def _reach(days: int) -> tuple[float, ...]:
     """What `days` steps of the walk add up to. The trend fades faster where no data check it."""
     memory = DYNAMICS.trend_memory
     turns = (1 - memory ** np.arange(1, days + 1)) / (1 - memory)
     jumps = days * (DYNAMICS.jump_chance + DYNAMICS.fresh_chance)
     jump_chance = -math.expm1(-jumps)
     return (
-        float(np.sum(UNSEEN.trend_memory ** np.arange(1, days + 1))),
-        float(turns @ turns) + days * DYNAMICS.step_per_volatility**2,
+        float(np.sum(_UNSEEN_TREND_MEMORY ** np.arange(1, days + 1))),
+        float(turns @ turns),
+        float(days),
         jump_chance,
         DYNAMICS.jump_size**2 * jumps / max(jump_chance, 1e-12),
     )

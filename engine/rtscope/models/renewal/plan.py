@@ -10,7 +10,7 @@ from rtscope.sampling.blocks import Doubles
 
 # EXPECTED is today's cases with no weekday effect. COVERED is those of the days that today's
 # report covers, and PENDING of all days since the last report, both with weekday effects.
-LOG_RT, TREND, VOLATILITY, EXPECTED, COVERED, PENDING, _FIRST_RING = range(7)
+LOG_RT, TREND, TURN_SIZE, EXPECTED, COVERED, PENDING, STEP_SIZE, BURSTINESS, _FIRST_RING = range(9)
 
 WEEK = 7
 LEAST_RT, MOST_RT = 0.02, 40.0
@@ -25,22 +25,32 @@ class Ring(NamedTuple):
     length: int
 
 
+class Habit(NamedTuple):
+    """A value that each particle keeps, and now and then redraws evenly on the log scale.
+
+    Selection then learns it from the data.
+    """
+
+    least: float
+    most: float
+    change_chance: float
+
+
 class Dynamics(NamedTuple):
     """How log Rt and infections move in a day. docs/adaptive-method.md explains each value."""
 
+    turn_size: Habit = Habit(0.0003, 0.017, 0.012)
+    step_size: Habit = Habit(0.001, 0.03, 0.005)
+    burstiness: Habit = Habit(0.05, 8.0, 0.005)
     trend_memory: float = 0.93
     rt_memory: float = 1.0
-    least_volatility: float = 0.0004
-    most_volatility: float = 0.012
-    volatility_change: float = 0.02
-    step_per_volatility: float = 2.5
-    jump_chance: float = 0.012
-    jump_size: float = 0.4
+    jump_chance: float = 0.014
+    jump_size: float = 0.45
     fresh_chance: float = 0.002
     quiet_fresh_chance: float = 0.05
-    clustering: float = 0.3
-    infection_noise: float = 0.02
-    import_chance: float = 0.04
+    shared_burstiness: float = 0.004
+    import_chance: float = 0.01
+    bursty_import_chance: float = 0.1
 
 
 class Plan(NamedTuple):

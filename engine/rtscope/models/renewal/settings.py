@@ -54,7 +54,7 @@ class AdaptiveSettings(Settings):
     delay_sd: _OptionalDays = _days("Report delay: SD", "How much the delay varies.", 0, 20)
     report_delay: Probabilities = _by_day("Report delay: by day", "a case is reported")
     smoothing_days: int = setting(
-        16,
+        21,
         "Smoothing",
         "How many days of reports, after the mean delay, inform each day's smoothed Rt.",
         unit="days",

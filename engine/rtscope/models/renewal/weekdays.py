@@ -7,8 +7,8 @@ from numpy.typing import NDArray
 
 from rtscope.models.renewal.plan import WEEK
 
-_WEEKS = 10
-_WEEKLY_MEMORY = 0.85
+_WEEKS = 14
+_WEEKLY_MEMORY = 0.9
 _UNSEEN_VARIANCE = 0.06
 _LEAST_FACTOR = 0.01
 _RECENCY = _WEEKLY_MEMORY ** np.arange(_WEEKS - 1, -1, -1)[:, None]
