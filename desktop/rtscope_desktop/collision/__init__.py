@@ -1,0 +1,1 @@
+"""The Collision workspace: watch one box, or run hundreds against a season."""

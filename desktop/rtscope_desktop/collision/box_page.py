@@ -1,0 +1,158 @@
+"""The animation: one run of the ensemble, with everything that plays and changes it."""
+
+from functools import partial
+from typing import TYPE_CHECKING
+
+from PySide6.QtCore import QSignalBlocker, Qt
+from PySide6.QtGui import QHideEvent, QResizeEvent
+from PySide6.QtWidgets import QHBoxLayout, QSlider, QSpinBox, QVBoxLayout, QWidget
+
+from rtscope.analysis.collision.seasons import Season
+from rtscope.models.collision.settings import MOST_RUNS, CollisionSettings
+from rtscope_desktop.collision import work
+from rtscope_desktop.collision.box_view import BoxView
+from rtscope_desktop.collision.live_panel import LivePanel
+from rtscope_desktop.collision.player import Player
+from rtscope_desktop.collision.player_transport import PlayerTransport
+from rtscope_desktop.context import Context
+from rtscope_desktop.jobs import Job
+from rtscope_desktop.widgets.basics import ElidedLabel, button, describe, label, row
+from rtscope_desktop.workspace import GAP
+
+if TYPE_CHECKING:
+    from rtscope.models.collision.playback import Playback
+
+_MOST_DISCS = 100_000
+_WIDEST_SHARE = 0.6
+
+
+class BoxPage(QWidget):
+    def __init__(self, context: Context) -> None:
+        super().__init__()
+        self._context = context
+        self._settings: CollisionSettings | None = None
+        self._job: Job | None = None
+        self.player = Player(self)
+        self.transport = PlayerTransport(self.player)
+        self.view = BoxView(self.player)
+        self.panel = LivePanel(self.player)
+        self.scrubber = QSlider(Qt.Orientation.Horizontal)
+        describe(self.scrubber, self.tr("Day"), self.tr("Wind the run back or forward"))
+        self.member = QSpinBox(minimum=1, maximum=MOST_RUNS, keyboardTracking=False)
+        describe(self.member, self.tr("Run number"), self.tr("Which run of the ensemble to watch"))
+        self.next_button = button(
+            self.tr("Next outbreak"),
+            self.tr("Many runs die out at once. Skip to the next that infects a tenth of the box."),
+            lambda: self._load(None, after=self.member.value()),
+        )
+        self.infect_button = button(
+            self.tr("Infect one"),
+            self.tr("Infect the disc nearest the middle. You can also click any disc."),
+            self.view.infect_middle,
+        )
+        self.day = ElidedLabel("title")
+        self.remark = ElidedLabel("muted")
+        self.remark.setAlignment(Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
+        self._lay_out()
+        self.scrubber.valueChanged.connect(self.player.seek)
+        self.member.valueChanged.connect(self._load)
+        self.transport.restart_requested.connect(lambda: self._load(self.member.value()))
+        self.player.changed.connect(self._on_change)
+        self.player.moved.connect(self._on_move)
+        self.player.failed.connect(self._refuse)
+        self._on_change()
+
+    def watch(
+        self, settings: CollisionSettings | None, season: Season | None, member: int | None = None
+    ) -> None:
+        """Without `member`, the first run that becomes an outbreak, unless this box is on show."""
+        self.panel.set_season(season)
+        is_same = settings and self._settings and settings.same_box(self._settings)
+        self._settings = settings
+        if member or not is_same:
+            self._load(member)
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        around = self.day.sizeHint().height() + self.scrubber.sizeHint().height() + 2 * GAP
+        side = min(self.height() - around, round(_WIDEST_SHARE * self.width()))
+        self._stage.setMaximumWidth(max(side, self.view.minimumWidth()))
+
+    def hideEvent(self, event: QHideEvent) -> None:
+        if not event.spontaneous():
+            self.player.pause()
+
+    def _lay_out(self) -> None:
+        for widget in (label(self.tr("Run")), self.member, self.next_button, self.infect_button):
+            self.transport.extras.addWidget(widget)
+        self._stage = QWidget()
+        stage = QVBoxLayout(self._stage)
+        stage.addLayout(row(self.day, self.remark))
+        stage.addWidget(self.view, 1)
+        stage.addWidget(self.scrubber)
+        stage.setSpacing(GAP)
+        layout = QHBoxLayout(self)
+        layout.setSpacing(2 * GAP)
+        layout.addWidget(self._stage, 100)
+        layout.addWidget(self.panel, 1)
+        self.panel.setMinimumWidth(260)
+        for each in (stage, layout):
+            each.setContentsMargins(0, 0, 0, 0)
+
+    def _load(self, member: int | None, after: int = 0) -> None:
+        if self._job:
+            self._job.abandon()
+        settings = self._settings
+        if settings is None:
+            self._refuse(self.tr("Correct the setting that is marked at the left."))
+        elif settings.discs > _MOST_DISCS:
+            self._refuse(self.tr("At most {0:,} discs can be watched.").format(_MOST_DISCS))
+        else:
+            self.transport.set_ready(True)
+            self.view.set_message(self.tr("Preparing the box (slow only the first time)…"))
+            self.transport.status.setText("")
+            prepare = partial(work.prepare_playback, settings, member, after)
+            self._job = self._context.jobs.start(prepare, self._begin, self._refuse)
+            self._job.said.connect(self.transport.status.setText)
+
+    def _begin(self, playback: "Playback") -> None:
+        with QSignalBlocker(self.member), QSignalBlocker(self.scrubber):
+            self.member.setValue(playback.member)
+            self.scrubber.setMaximum(playback.settings.frames)
+            self.scrubber.setSingleStep(playback.settings.frames_per_day)
+            self.scrubber.setPageStep(7 * playback.settings.frames_per_day)
+        self.player.load(playback)
+
+    def _refuse(self, reason: str) -> None:
+        self.player.pause()
+        self.player.load(None)
+        self.transport.set_ready(False)
+        self.view.set_message(reason)
+
+    def _on_change(self) -> None:
+        playback = self.player.playback
+        for widget in (self.scrubber, self.member, self.next_button, self.infect_button):
+            widget.setEnabled(playback is not None)
+        is_changed = playback is not None and playback.changed
+        self.transport.status.setText(self.tr("Changed by hand") if is_changed else "")
+
+    def _on_move(self) -> None:
+        day = remark = ""
+        if playback := self.player.playback:
+            days = playback.frame // playback.settings.frames_per_day
+            day = self.tr("Day {0}").format(days)
+            remark = self._describe(playback)
+            with QSignalBlocker(self.scrubber):
+                self.scrubber.setValue(int(self.player.goal))
+        for widget, text in ((self.day, day), (self.remark, remark)):
+            if widget.text() != text:
+                widget.setText(text)
+
+    def _describe(self, playback: "Playback") -> str:
+        settings, history = playback.settings, playback.history()
+        if not history.infectious[-1]:
+            return self.tr("Over: {0:,.0f} of {1:,} infected").format(
+                history.removed[-1], settings.discs
+            )
+        if playback.is_holiday:
+            return self.tr("Holidays: {0:.0%} speed").format(settings.holiday_speed)
+        return self.tr("Click a disc to infect it")

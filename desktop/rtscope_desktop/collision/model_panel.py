@@ -1,0 +1,70 @@
+"""The box's settings, with a short way to a larger crowd."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from PySide6.QtCore import Signal
+from PySide6.QtWidgets import QVBoxLayout, QWidget
+
+from rtscope.models.collision.settings import CollisionSettings
+from rtscope_desktop.widgets.basics import Choice, label, row
+from rtscope_desktop.widgets.settings_form import SettingsForm
+
+_CROWDS = (200, 1000, 3000, 10_000, 30_000)
+_CROWD_SETTINGS = {"discs", "radius", "time_step", "first_cases"}
+
+
+class ModelPanel(QWidget):
+    changed = Signal()
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.form = SettingsForm(
+            CollisionSettings,
+            captions={
+                "published": self.tr("As published: every overlap"),
+                "once": self.tr("Each encounter once"),
+                "mean": self.tr("The mean, as published"),
+                "runs": self.tr("The runs kept"),
+            },
+        )
+        self.crowd = Choice(
+            self.tr("Crowd"),
+            self.tr(
+                "How many people. Discs and time step are scaled to keep the paper's contacts."
+            ),
+        )
+        self.crowd.setPlaceholderText(self.tr("As set below"))
+        self._crowds = [
+            CollisionSettings().with_crowd(size).model_dump(include=_CROWD_SETTINGS)
+            for size in _CROWDS
+        ]
+        self.crowd.addItems([self.tr("{0:,} people").format(size) for size in _CROWDS])
+        layout = QVBoxLayout(self)
+        layout.setContentsMargins(0, 0, 0, 0)
+        layout.setSpacing(5)
+        layout.addLayout(row(label(self.tr("Crowd")), self.crowd))
+        layout.addWidget(self.form)
+        self.crowd.activated.connect(self._on_crowd)
+        self.form.changed.connect(self._on_edit)
+
+    def settings(self) -> CollisionSettings | None:
+        """None while they are impossible; the reason is then beside its field."""
+        return self.form.settings()
+
+    def set_values(self, values: Mapping[str, Any]) -> None:
+        self.form.set_values(values)
+        self._name_crowd()
+
+    def _on_crowd(self, index: int) -> None:
+        self.form.set_values(self._crowds[index])
+        self.changed.emit()
+
+    def _on_edit(self) -> None:
+        self._name_crowd()
+        self.changed.emit()
+
+    def _name_crowd(self) -> None:
+        settings = self.settings()
+        crowd = settings.model_dump(include=_CROWD_SETTINGS) if settings else None
+        self.crowd.setCurrentIndex(self._crowds.index(crowd) if crowd in self._crowds else -1)

@@ -1,0 +1,50 @@
+"""A short table of peaks, as tall as its rows."""
+
+import numpy as np
+from numpy.typing import NDArray
+from PySide6.QtCore import QEvent, Qt
+
+from rtscope.runs.run import Table
+from rtscope_desktop.widgets.table_view import TableView, format_number
+
+
+class PeakTable(TableView):
+    def __init__(self, name: str) -> None:
+        super().__init__(name)
+        self.horizontalHeader().setStretchLastSection(True)
+        self.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+        self.setVerticalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+        self.setSortingEnabled(False)
+
+    def show_peaks(self, before: Table, peaks: Table, after: Table | None = None) -> None:
+        """`peaks` gives the runs kept and their peaks, as mean ± standard deviation."""
+        middle = {
+            self.tr("Runs"): peaks["kept"],
+            self.tr("Peak week"): _with_spread(peaks, "peak_week"),
+            self.tr("Peak size"): _with_spread(peaks, "peak_size"),
+        }
+        self.show_table(before | middle | (after or {}))
+        self._fit()
+
+    def changeEvent(self, event: QEvent) -> None:
+        super().changeEvent(event)
+        if event.type() == QEvent.Type.FontChange and self.table:
+            self._fit()
+
+    def _fit(self) -> None:
+        line = self.fontMetrics().height() + 5
+        self.verticalHeader().setMinimumSectionSize(line)
+        self.verticalHeader().setDefaultSectionSize(line)
+        self.resizeColumnsToContents()
+        self.setFixedHeight((self.model().rowCount() + 1) * line + 8)
+
+
+def _with_spread(table: Table, name: str) -> NDArray[np.str_]:
+    def text(value: float, is_spread_known: bool) -> str:
+        return f"{value:.1f}" if is_spread_known and value < 100 else format_number(value)
+
+    cells = []
+    for mean, spread in zip(table[name].tolist(), table[f"{name}_sd"].tolist(), strict=True):
+        known = not np.isnan(spread)
+        cells.append(text(mean, known) + (f" ± {text(spread, known)}" if known else ""))
+    return np.array(cells)

@@ -1,0 +1,52 @@
+"""What the Collision workspace asks of the engine. All of this runs off the GUI thread."""
+
+from typing import TYPE_CHECKING
+
+from rtscope.analysis.collision.seasons import Season
+from rtscope.models.collision.settings import CollisionSettings
+from rtscope.runs.run import Run
+from rtscope_desktop.context import ChosenData
+from rtscope_desktop.jobs import Control
+
+if TYPE_CHECKING:
+    from rtscope.analysis.collision.speed_experiment import SpeedExperiment
+    from rtscope.models.collision.playback import Playback
+
+
+def prepare_playback(
+    settings: CollisionSettings, member: int | None, after: int, control: Control
+) -> "Playback":
+    from rtscope.analysis.collision.replay import next_outbreak
+    from rtscope.models.collision.playback import Playback
+
+    member = member or next_outbreak(settings, after, control.progress) or after + 1
+    playback = Playback(settings, member)
+    # The window steps it from here on, so nothing may be left to compile or load.
+    playback.seek(1)
+    playback.seek(0)
+    playback.sir()
+    return playback
+
+
+def find_seasons(data: ChosenData, settings: CollisionSettings, control: Control) -> list[Season]:
+    from rtscope.analysis.collision.per_site import seasons_in
+
+    return seasons_in(data.observations, settings, data.dataset)
+
+
+def run_study(season: Season, settings: CollisionSettings, control: Control) -> Run:
+    from rtscope.analysis.collision import study
+
+    return study.run_study(season, settings, progress=control.progress)
+
+
+def reselect(run: Run, settings: CollisionSettings, control: Control) -> Run:
+    from rtscope.analysis.collision import study
+
+    return study.reselect(run, settings)
+
+
+def count_collisions(settings: CollisionSettings, control: Control) -> "SpeedExperiment":
+    from rtscope.analysis.collision.speed_experiment import speed_experiment
+
+    return speed_experiment(settings, control.progress)

@@ -1,0 +1,1 @@
+"""The influenza study of Tomizawa et al.: ensembles of collision boxes, set against a season."""

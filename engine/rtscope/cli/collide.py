@@ -1,0 +1,166 @@
+"""`rtscope collide`"""
+
+import argparse
+from typing import TYPE_CHECKING
+
+from rtscope.cli.console import (
+    add_set_flag,
+    add_threads_flag,
+    check_outputs,
+    progress_bar,
+    tell,
+    write_table,
+)
+from rtscope.cli.data_flags import add_data_flags, dataset_from
+from rtscope.cli.run_flags import add_label_flags, check_distinct, file_only, labelled, print_table
+from rtscope.errors import RtScopeError
+from rtscope.models.collision.settings import CollisionSettings
+from rtscope.settings import parse_assignments
+
+if TYPE_CHECKING:
+    from rtscope.analysis.collision.seasons import Season
+    from rtscope.runs.run import Run, Table
+
+_TABLES = ("results", "summary", "runs", "halves", "reproduction", "forecast", "forecast_weeks")
+_SETTING_FLAGS = ("runs", "seed", "r0", "contact_rule", "took_off_only")
+_NO_FORECAST = (
+    "There is no forecast. It needs a data file with a report in week 2 after the onset or later, "
+    "and at least one run to weigh."
+)
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add_data_flags(parser, required=False)
+    study = parser.add_argument_group("study")
+    study.add_argument(
+        "--season", metavar="2015-16", help="default: the file's latest, or the paper's"
+    )
+    study.add_argument("--runs", type=int, metavar="N", help="default: 500")
+    study.add_argument("--seed", type=int, metavar="S", help="the same seed gives the same runs")
+    study.add_argument("--r0", type=float, metavar="R", help="default: the season's")
+    study.add_argument(
+        "--contact-rule", choices=("published", "once"), help="once: count each encounter once"
+    )
+    study.add_argument(
+        "--took-off-only", action="store_const", const=True, help="leave out runs that died out"
+    )
+    study.add_argument(
+        "--weeks-seen", type=int, metavar="K", help="tell the forecast made K weeks after the onset"
+    )
+    add_set_flag(parser)
+    add_threads_flag(parser)
+    parser.add_argument("--csv", metavar="OUT", help="write one row a week; - for stdout")
+    parser.add_argument("--table", choices=_TABLES, help="write this table instead")
+    instead = parser.add_mutually_exclusive_group()
+    instead.add_argument("--save", type=file_only, metavar="RUN", help="keep the ensemble")
+    instead.add_argument("--seasons", action="store_true", help="only list the seasons")
+    instead.add_argument("--replay", type=int, metavar="N", help="only follow run N, day by day")
+    instead.add_argument(
+        "--speed-experiment", action="store_true", help="only count collisions against speed"
+    )
+    add_label_flags(parser)
+
+
+def run(arguments: argparse.Namespace) -> None:
+    from rtscope.analysis.collision.seasons import choose_season, list_seasons
+
+    flags = {name: getattr(arguments, name) for name in _SETTING_FLAGS}
+    given = {name: value for name, value in flags.items() if value is not None}
+    given |= parse_assignments(arguments.set)
+    is_ensemble = not (arguments.seasons or arguments.speed_experiment) and arguments.replay is None
+    if not is_ensemble and (arguments.table or arguments.weeks_seen is not None):
+        raise RtScopeError("--table and --weeks-seen apply only when an ensemble is run.")
+    check_outputs([arguments.csv, arguments.save], arguments.files)
+    check_distinct([arguments.csv, arguments.save])
+    # R0 is checked once the season has given it.
+    seasons = _read_seasons(arguments, CollisionSettings(**{"r0": 0, **given}))
+    if arguments.seasons:
+        _show(list_seasons(seasons), arguments.csv)
+        return
+
+    season = choose_season(seasons, arguments.season)
+    settings = CollisionSettings(**{**season.setting_values(), **given})
+    if arguments.speed_experiment:
+        _run_speed_experiment(settings, arguments.csv)
+        return
+    tell(f"Season {season.name}; --seasons lists the others.")
+    if arguments.replay is None:
+        _run_ensemble(season, settings, arguments)
+    else:
+        from rtscope.analysis.collision.replay import replay
+
+        _show(replay(settings, arguments.replay), arguments.csv)
+
+
+def _read_seasons(arguments: argparse.Namespace, settings: CollisionSettings) -> list["Season"]:
+    from rtscope.analysis.collision.per_site import seasons_in
+    from rtscope.analysis.collision.seasons import presets
+
+    if not arguments.files:
+        if arguments.region or arguments.first or arguments.last or arguments.column:
+            raise RtScopeError("--region, --from, --to and --column need a data file.")
+        return presets()
+    dataset = dataset_from(arguments)
+    observations = dataset.observations(arguments.region, arguments.first, arguments.last)
+    return seasons_in(observations, settings, dataset)
+
+
+def _run_ensemble(
+    season: "Season", settings: CollisionSettings, arguments: argparse.Namespace
+) -> None:
+    from rtscope.analysis.collision.study import run_study
+    from rtscope.runs.run_file import save_run
+
+    _check_forecast(season, settings, arguments)
+    with progress_bar("Colliding", "run") as progress:
+        result = run_study(season, settings, threads=arguments.threads, progress=progress)
+    result = labelled(result, arguments)
+    if arguments.save:
+        save_run(result, arguments.save)
+    name = arguments.table or ("results" if arguments.csv else "summary")
+    if name not in result.tables:
+        raise RtScopeError(_NO_FORECAST)
+    table = result.tables[name]
+    if name == "summary" and not arguments.csv:  # The notes follow as sentences.
+        table = {column: table[column] for column in table if column not in ("model", "note")}
+    _show(table, arguments.csv)
+    _tell_findings(result, arguments.weeks_seen)
+
+
+def _check_forecast(
+    season: "Season", settings: CollisionSettings, arguments: argparse.Namespace
+) -> None:
+    """Refuse before the long work."""
+    from rtscope.analysis.collision.forecast import forecast_origins
+
+    origins = forecast_origins(season, settings.weeks)
+    seen = arguments.weeks_seen
+    if not origins and (seen is not None or (arguments.table or "").startswith("forecast")):
+        raise RtScopeError(_NO_FORECAST)
+    if seen is not None and seen not in origins:
+        raise RtScopeError(f"--weeks-seen must be from {origins[0]} to {origins[-1]}, not {seen}.")
+
+
+def _tell_findings(result: "Run", weeks_seen: int | None) -> None:
+    from rtscope.analysis.collision.wording import default_weeks_seen, describe_forecast
+
+    for line in (*result.details["assumptions"], *result.details["warnings"], result.headline):
+        tell(line)
+    if forecast := result.tables.get("forecast"):
+        tell(describe_forecast(forecast, weeks_seen or default_weeks_seen(forecast)))
+
+
+def _run_speed_experiment(settings: CollisionSettings, destination: str | None) -> None:
+    from rtscope.analysis.collision.speed_experiment import speed_experiment
+
+    with progress_bar("Counting collisions", "run") as progress:
+        experiment = speed_experiment(settings, progress)
+    _show(experiment.table, destination)
+    tell(str(experiment))
+
+
+def _show(table: "Table", destination: str | None) -> None:
+    if destination:
+        write_table(table, destination)
+    else:
+        print_table(table)

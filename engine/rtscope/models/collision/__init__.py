@@ -1,0 +1,1 @@
+"""The collision-box epidemic of Tomizawa et al.: discs that pass on infection as they meet."""
