@@ -10,6 +10,7 @@ from PySide6.QtWidgets import QMenu, QPushButton
 
 from rtscope.runs.run import Run
 from rtscope_desktop.about import AboutDialog
+from rtscope_desktop.help_window import HelpWindow
 from rtscope_desktop.plots.frame import PlotFrame
 from rtscope_desktop.theme import SCHEMES, theme
 from rtscope_desktop.widgets.basics import button
@@ -17,6 +18,7 @@ from rtscope_desktop.widgets.basics import button
 if TYPE_CHECKING:
     from rtscope_desktop.main_window import MainWindow
 
+_HELP_PAGES = ("using.md", "runs.md", "collision.md", "secsdr.md")  # One for each workspace.
 _Key = QKeySequence.StandardKey
 
 
@@ -39,7 +41,8 @@ class Commands(QObject):
             self.tr("Full screen with large type (F11). Esc comes back."),
             self.actions["present"].trigger,
         )
-        return [present]
+        tour_tip = self.tr("See in two minutes how a particle filter works")
+        return [button(self.tr("Tour"), tour_tip, self._start_tour), present]
 
     def refresh(self) -> None:
         workspace = self._window.workspace
@@ -113,10 +116,21 @@ class Commands(QObject):
         self._add(None, "leave", self.tr("Leave presenter mode"), self._present, "Esc")
 
     def _fill_help_menu(self, menu: QMenu) -> None:
+        self._add(menu, "help", self.tr("&Manual"), self._show_help, "F1")
+        self._add(menu, "tour", self.tr("Guided &tour"), self._start_tour)
         about = self._add(
             menu, "about", self.tr("&About Rt Scope"), lambda: AboutDialog(self._window).open()
         )
         about.setMenuRole(QAction.MenuRole.AboutRole)
+
+    def _show_help(self) -> None:
+        window = self._window
+        manual = window.findChild(HelpWindow) or HelpWindow(window)
+        manual.show_page(_HELP_PAGES[window.tabs.currentIndex()])
+
+    def _start_tour(self) -> None:
+        self._window.show_workspace("estimate")
+        self._window.estimate.tour.begin()
 
     def _drive(self, command: str) -> None:
         if transport := self._window.workspace.transport:

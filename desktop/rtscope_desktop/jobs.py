@@ -153,10 +153,11 @@ class Job(QObject):
     def resume(self) -> None:
         self._control._set(_is_paused=False, _steps_allowed=0)
 
-    def step(self) -> None:
-        """Pause after one more step."""
-        with self._control._changed:
-            self._control._set(_is_paused=True, _steps_allowed=self._control._steps_allowed + 1)
+    def step(self, count: int = 1) -> None:
+        """Pause after `count` more steps."""
+        control = self._control
+        with control._changed:
+            control._set(_is_paused=True, _steps_allowed=control._steps_allowed + count)
 
     def set_rate(self, steps_per_second: float | None) -> None:
         """None is flat out."""
@@ -246,3 +247,27 @@ class JobRunner(QObject):
             for job in self._jobs:
                 job.cancel()
             self._jobs[0]._end()
+
+
+class LatestJob:
+    """Runs one job at a time. Starting another makes the last one stale, so it reports nothing."""
+
+    def __init__(self, runner: JobRunner) -> None:
+        self._runner = runner
+        self._job: Job | None = None
+
+    @property
+    def is_running(self) -> bool:
+        return self._job is not None and self._job.is_running
+
+    def start(
+        self, work: Work, on_success: Callable[[Any], object], on_failure: Callable[[str], object]
+    ) -> Job:
+        self.abandon()
+        self._job = self._runner.start(work, on_success, on_failure)
+        return self._job
+
+    def abandon(self) -> None:
+        if self._job:
+            self._job.abandon()
+            self._job = None

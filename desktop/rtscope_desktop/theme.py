@@ -94,6 +94,8 @@ class Theme(QObject):
         points = self._base_points * self.scale
         values = {name: pair[self.is_dark] for name, pair in _COLOURS.items()}
         values |= {f"{name}_size": f"{points * size:.1f}pt" for name, size in _TEXT_SIZES.items()}
+        look = "dark" if self.is_dark else "light"
+        values["chevron"] = resource_path(f"chevron-{look}.svg").as_posix()
         sheet = Template(resource_path("theme.qss").read_text("utf-8")).substitute(values)
         return sheet if self.scale == 1 else f"QWidget {{ font-size: {points:.1f}pt; }}\n{sheet}"
 

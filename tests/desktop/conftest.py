@@ -2,7 +2,7 @@ import gc
 import threading
 
 import pytest
-from PySide6.QtCore import QCoreApplication, QEvent
+from PySide6.QtCore import QCoreApplication, QEvent, Qt
 
 from rtscope_desktop.context import Context
 from rtscope_desktop.theme import theme
@@ -40,3 +40,29 @@ def context(qtbot, private_home):
 def settle(qtbot, context):
     """Call it to wait until every job has ended and reported."""
     return lambda: qtbot.waitUntil(lambda: not context.jobs.is_busy, timeout=PATIENCE_MS)
+
+
+@pytest.fixture
+def window(qtbot, context, settle, monkeypatch):
+    """The main window as it opens with no real example at hand."""
+    from rtscope_desktop.main_window import MainWindow
+
+    monkeypatch.delenv("RTSCOPE_DATA", raising=False)
+    main = MainWindow(context=context)
+    qtbot.addWidget(main)
+    main.resize(1366, 768)
+    main.show()
+    qtbot.waitUntil(lambda: context.data is not None, timeout=PATIENCE_MS)
+    main.estimate.method.set_values({"method": "adaptive", "particles": 500})
+    settle()
+    yield main
+    main.close()
+
+
+@pytest.fixture
+def press(qtbot):
+    def click(button):
+        assert button.isVisible() and button.isEnabled()
+        qtbot.mouseClick(button, Qt.MouseButton.LeftButton)
+
+    return click

@@ -25,6 +25,11 @@ def past_rows(run: Run) -> Table:
     return {name: column[:days] for name, column in run.results.items()}
 
 
+def forecast_rows(run: Run) -> Table:
+    days = len(run.tables["diagnostics"]["date"])
+    return {name: column[days:] for name, column in run.results.items()}
+
+
 def draw_summary(
     plot: Plot,
     rows: Table,
@@ -35,10 +40,11 @@ def draw_summary(
     name: str = "estimate",
     name_bands: bool = False,
     scale: float = 1.0,
+    centre: str = "mean",
 ) -> None:
-    """The mean inside its 68% and 90% bands."""
+    """The centre inside its 68% and 90% bands."""
     dates = rows["date"]
-    plot.line(name, dates, scale * rows[f"{quantity}_mean"], colour, label)
+    plot.line(name, dates, scale * rows[f"{quantity}_{centre}"], colour, label)
     for share, low, high, opacity in (("68%", "q16", "q84", 0.24), ("90%", "q05", "q95", 0.15)):
         ends = (scale * rows[f"{quantity}_{end}"] for end in (low, high))
         caption = share if name_bands else ""

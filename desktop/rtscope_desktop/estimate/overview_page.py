@@ -103,7 +103,7 @@ class OverviewPage(QWidget):
         cloud = self.cloud
         cloud.set_message("")
         cloud.set_axis_labels(self._stream_titles[stream], "Rt")
-        cloud.reserve_y([0.0, 2.0])
+        cloud.reserve_y([0.5, 1.5])
         cloud.dots("before", *before.T, "muted", self.tr("before"), size=5, opacity=0.4)
         cloud.dots("after", *after.T, "blue", self.tr("after"), size=4, opacity=0.65)
         daily = run.tables["diagnostics"]["cases_observed_daily"]

@@ -4,23 +4,26 @@ from collections.abc import Sequence
 
 import numpy as np
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QSlider, QTabWidget, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QMenu, QSlider, QTabWidget, QVBoxLayout, QWidget
 
 from rtscope.data.observations import Event, Observations
 from rtscope.estimation.headline import headline
 from rtscope.runs.run import Run
+from rtscope_desktop.context import Context
+from rtscope_desktop.estimate.backtest_page import BacktestPage
+from rtscope_desktop.estimate.forecast_page import ForecastPage
 from rtscope_desktop.estimate.headline_card import HeadlineCard
 from rtscope_desktop.estimate.hidden_page import HiddenPage
 from rtscope_desktop.estimate.overview_page import OverviewPage
 from rtscope_desktop.plots.plot import link_x
-from rtscope_desktop.widgets.basics import describe, label, row
+from rtscope_desktop.widgets.basics import button, describe, label, row
 from rtscope_desktop.workspace import GAP
 
 
 class ResultsView(QWidget):
     """It follows the latest day unless the user hovers over, or scrubs to, an earlier one."""
 
-    def __init__(self) -> None:
+    def __init__(self, context: Context) -> None:
         super().__init__()
         self.run: Run | None = None
         self._observations: Observations | None = None
@@ -30,6 +33,17 @@ class ResultsView(QWidget):
         self.pages.tabBar().setAccessibleName(self.tr("Pages"))
         self.pages.addTab(self.overview, self.tr("Overview"))
         self.pages.addTab(self.hidden, self.tr("Hidden quantities"))
+        self.forecast, self.backtest = ForecastPage(context), BacktestPage(context)
+        self.pages.addTab(self.forecast, self.tr("Forecast"))
+        self.pages.addTab(self.backtest, self.tr("Backtest"))
+        self.tools = row(spacing=16)
+        corner = QWidget()
+        corner.setLayout(self.tools)
+        self.pages.setCornerWidget(corner)
+        self.baselines_menu = self._add_menu(
+            self.tr("Baselines"), self.tr("Draw other methods' Rt over this one")
+        )
+        self._fill_display_menu(self._add_menu(self.tr("Display"), self.tr("Choose what is drawn")))
         self.pages.currentChanged.connect(self.redraw)
         self._dated = [*self.overview.dated, *self.hidden.dated]
         link_x(self._dated)
@@ -58,6 +72,8 @@ class ResultsView(QWidget):
             plot.set_x_range([observations.start, observations.end])
             plot.set_cursor(None)
         self.show_events(observations.events)
+        for later_page in (self.forecast, self.backtest):
+            later_page.set_run(None)
         self.scrubber.setRange(0, 0)
         self.scrubber.setEnabled(False)
         self._day_text.setText(self.tr("{0} days").format(len(observations)))
@@ -78,6 +94,13 @@ class ResultsView(QWidget):
         self.scrubber.setEnabled(True)
         self.redraw()
 
+    def show_result(self, run: Run) -> None:
+        """A run that has ended, which can be forecast from."""
+        self.show_events(run.events)
+        self.show_run(run)
+        for page in (self.forecast, self.backtest):
+            page.set_run(run)
+
     def redraw(self) -> None:
         page = self.pages.currentWidget()
         is_dated = isinstance(page, OverviewPage | HiddenPage)
@@ -86,6 +109,35 @@ class ResultsView(QWidget):
             if isinstance(page, OverviewPage | HiddenPage):
                 page.show_run(self.run)
             self._show_day()
+
+    def _add_menu(self, text: str, tip: str) -> QMenu:
+        opener = button(f"{text} ▾", tip, lambda: None, "link")
+        menu = QMenu(opener)
+        opener.setMenu(menu)
+        self.tools.addWidget(opener)
+        return menu
+
+    def _fill_display_menu(self, menu: QMenu) -> None:
+        def show_bands(on_real_time: bool) -> None:
+            self.overview.rt.bands_on = "rt" if on_real_time else "rt_smoothed"
+
+        def show_frequency(is_on: bool) -> None:
+            self.overview.shows_frequency = is_on
+
+        def show_log(is_on: bool) -> None:
+            for plot in self.overview.streams.values():
+                plot.set_log(is_on)
+
+        for text, show in (
+            (self.tr("Bands on real-time Rt, as in the paper"), show_bands),
+            (self.tr("Resampling as 1/days, as in the paper"), show_frequency),
+            (self.tr("Counts on a log scale"), show_log),
+        ):
+            action = menu.addAction(text)
+            action.setCheckable(True)
+            action.toggled.connect(show)
+            action.toggled.connect(self.redraw)
+        self.display_menu = menu
 
     def _on_hover(self, date: np.datetime64 | None) -> None:
         self._hovered_day = None

@@ -1,7 +1,5 @@
 """Rt over time, with what should temper belief in it."""
 
-from collections.abc import Mapping
-
 import numpy as np
 
 from rtscope.data.observations import Observations
@@ -9,19 +7,15 @@ from rtscope.runs.run import Run, Table
 from rtscope_desktop.estimate.drawing import draw_flagged, draw_summary, past_rows
 from rtscope_desktop.plots.plot import Plot
 
-_OVERLAY_COLOURS = ("green", "purple", "yellow", "vermilion", "sky")
-
 
 class RtPlot(Plot):
     def __init__(self) -> None:
         super().__init__("", dates=True)
         self.set_title(self.tr("Reproduction number (Rt)"))
         self.bands_on = "rt_smoothed"
-        self._overlays: list[str] = []
 
     def show_data(self, observations: Observations) -> None:
         self.clear()
-        self._overlays = []
         self.reserve_y([0.0, 2.0])
         self.level("one", y=1.0, colour="ink")
         if observations.true_rt is not None:
@@ -46,20 +40,17 @@ class RtPlot(Plot):
                 self, state, dates, rows["health"] == state, colour=colour, label=label, **style
             )
 
-    def show_overlays(self, overlays: Mapping[str, Table]) -> None:
-        """Other estimates of Rt, by their labels."""
-        self.remove(*self._overlays)
-        self._overlays = []
-        for index, (label, table) in enumerate(overlays.items()):
-            colour = _OVERLAY_COLOURS[index % len(_OVERLAY_COLOURS)]
-            names = [f"overlay {index}", f"overlay band {index}"]
-            self.line(names[0], table["date"], table["mean"], colour, label, width=1.3)
-            self.band(names[1], table["date"], table["low"], table["high"], colour, opacity=0.12)
-            self._overlays += names
+    def show_overlay(self, name: str, label: str, colour: str, table: Table) -> None:
+        dates = table["date"]
+        self.line(name, dates, table["mean"], colour, label, width=1.3)
+        self.band(f"{name} band", dates, table["low"], table["high"], colour, opacity=0.12)
+
+    def remove_overlay(self, name: str) -> None:
+        self.remove(name, f"{name} band")
 
     def _mark_the_tail(self, run: Run, rows: Table) -> None:
         """The last days are hatched where no report can speak for them yet."""
         dates, blind = rows["date"], min(run.details["blind_days"], len(rows["date"]))
         flags = np.arange(len(dates)) >= len(dates) - blind
         label = self.tr("too recent to know")
-        draw_flagged(self, "blind", dates, flags, label=label, hatched=True, opacity=0.5)
+        draw_flagged(self, "blind", dates, flags, label=label, hatched=True, opacity=0.35)

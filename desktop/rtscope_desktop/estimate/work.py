@@ -1,15 +1,18 @@
 """What the Estimate workspace asks of the engine. All of this runs off the GUI thread."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from pathlib import Path
 from typing import TYPE_CHECKING
 
+from rtscope.analysis.scenario import Scenario
 from rtscope.data.observations import Observations
 from rtscope.errors import Cancelled
-from rtscope.estimation.methods import EstimateSettings
-from rtscope.runs.run import Run
+from rtscope.estimation.methods import EstimateSettings, make_settings
+from rtscope.runs.run import Run, Table
 from rtscope_desktop.jobs import Control
 
 if TYPE_CHECKING:
+    from rtscope.analysis.backtest import Backtest
     from rtscope.estimation.estimator import Estimator
 
 PREVIEW_PARTICLES = 2_000
@@ -50,6 +53,46 @@ def preview(observations: Observations, settings: EstimateSettings, control: Con
     return Estimator(observations, small, threads=1, keep_checkpoints=False).finish(
         control.progress
     )
+
+
+def forecasts(run: Run, days: int, scenario: Scenario | None, control: Control) -> tuple[Run, Run]:
+    """The forecast with no change, and the one that was asked for."""
+    from rtscope.analysis.forecast import forecast
+
+    plain = forecast(run, days, progress=control.progress)
+    return plain, forecast(run, days, scenario, progress=control.progress) if scenario else plain
+
+
+def backtest(observations: Observations, run: Run, control: Control) -> "Backtest":
+    from rtscope.analysis.backtest import backtest as score_past_forecasts
+
+    return score_past_forecasts(
+        observations, make_settings(**run.settings), progress=control.progress
+    )
+
+
+def baseline(kind: str, data: Observations, settings: EstimateSettings, control: Control) -> Table:
+    from rtscope.analysis import overlays
+
+    return overlays.baseline(kind, data, settings, control.progress)
+
+
+def rt_series(path: Path, region: str, control: Control) -> Table:
+    from rtscope.analysis.rt_file import read_rt_series
+
+    return read_rt_series(path, region=region or None)
+
+
+def resume(run: Run, paths: Sequence[Path], control: Control) -> tuple["Estimator", str]:
+    """An estimator ready to go on, and what has changed. With no paths, on the run's own data."""
+    from rtscope.data.reader import open_dataset
+    from rtscope.estimation.resume import data_of, newer_observations, prepare_resume
+
+    observations = data_of(run)
+    if paths:
+        observations = newer_observations(run, open_dataset(paths, progress=control.progress))
+    estimator, report = prepare_resume(run, observations)
+    return estimator, " ".join(report.lines)
 
 
 def warm_up(settings: EstimateSettings, control: Control) -> None:

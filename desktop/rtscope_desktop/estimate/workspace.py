@@ -8,12 +8,15 @@ from typing import TYPE_CHECKING
 
 from rtscope.data import examples
 from rtscope.data.observations import Observations
+from rtscope.estimation.methods import DEFAULT_METHOD
 from rtscope.runs.run import Run
 from rtscope_desktop.context import ChosenData, Context
 from rtscope_desktop.estimate import work
 from rtscope_desktop.estimate.method_panel import MethodPanel
+from rtscope_desktop.estimate.overlays import Overlays
 from rtscope_desktop.estimate.results_view import ResultsView
-from rtscope_desktop.jobs import Job
+from rtscope_desktop.estimate.tour import Tour
+from rtscope_desktop.jobs import Job, LatestJob
 from rtscope_desktop.widgets.data_picker import DataPicker
 from rtscope_desktop.widgets.transport import Transport
 from rtscope_desktop.workspace import Workspace
@@ -32,7 +35,11 @@ class EstimateWorkspace(Workspace):
         super().__init__(context, Transport(_DAYS_PER_SECOND, "days/s"))
         self.data = DataPicker(context, self.banner)
         self.method = MethodPanel()
-        self.results = ResultsView()
+        self.results = ResultsView(context)
+        rt_plot, baselines = self.results.overview.rt, self.results.baselines_menu
+        self.overlays = Overlays(context, rt_plot, self.banner, baselines)
+        self.tour = Tour(self)
+        self._resuming = LatestJob(context.jobs)
         self._warmed: set[str] = set()
         self._live_job: Job | None = None
         self._drawn_at = 0.0
@@ -40,8 +47,10 @@ class EstimateWorkspace(Workspace):
         self._method_section = self.sidebar.add_section(self.tr("Method"), self.method)
         self.body.addWidget(self.results, 1)
         self.data.example_opened.connect(self._on_example)
+        self.data.file_opened.connect(lambda: self.method.set_values({"method": DEFAULT_METHOD}))
         self.data.changed.connect(self._on_data)
         self.method.changed.connect(self._on_settings)
+        self.results.forecast.forecast_made.connect(self._on_forecast)
         self.transport.start_requested.connect(self._start)
         self.transport.state_changed.connect(self._on_transport)
         self.results.headline.show_prompt(self.tr("Opening the data…"), "")
@@ -71,6 +80,19 @@ class EstimateWorkspace(Workspace):
         self.method.set_values(run.settings)
         self._on_settings()
 
+    def resume(self, run: Run, paths: Sequence[Path] = ()) -> None:
+        """Go on with newer files or, with none, to the end of the run's own data."""
+
+        def go_on(prepared: tuple["Estimator", str]) -> None:
+            estimator, report = prepared
+            self.data.show_observations(estimator.observations)
+            self.method.set_values(run.settings)
+            self._run_live(estimator.observations, lambda: estimator)
+            self.banner.tell(report)
+
+        self.banner.tell(self.tr("Preparing to go on…"))
+        self._resuming.start(partial(work.resume, run, paths), go_on, self.banner.error)
+
     def set_presenting(self, presenting: bool) -> None:
         super().set_presenting(presenting)
         self.results.overview.set_presenting(presenting)
@@ -82,6 +104,9 @@ class EstimateWorkspace(Workspace):
             self.method.set_values({"method": method, "particles": 1000})
             self.transport.run_button.click()
             yield
+        self.results.pages.setCurrentWidget(self.results.forecast)
+        yield
+        self.results.pages.setCurrentWidget(self.results.overview)
 
     def _on_example(self, example: examples.Example) -> None:
         self.method.set_values({"method": example.method})
@@ -94,11 +119,24 @@ class EstimateWorkspace(Workspace):
     def _on_settings(self) -> None:
         self._publish_choice()
         self._warm_up()
+        self.overlays.refresh()
+        run, settings = self.current_run(), self.context.settings
+        if run is None or settings is None:
+            return
+        self.banner.clear()
+        if settings.model_dump(mode="json") != run.settings:
+            self.overlays.show_preview()
+            text = self.tr(
+                "The settings have changed. The purple line is a rough preview with few particles; "
+                "all else is still the last run."
+            )
+            self.banner.tell(text, action=(self.tr("Run in full"), self.transport.run))
 
     def _show_data(self, observations: Observations) -> None:
         if self._live_job:  # What it has so far still reaches the library.
             self._live_job.cancel()
             self._live_job = None
+        self._resuming.abandon()
         self.results.show_data(observations)
         place = observations.region or observations.source
         self.results.headline.show_prompt(
@@ -109,6 +147,7 @@ class EstimateWorkspace(Workspace):
         )
         self.transport.status.setText("")
         self._publish_choice()
+        self.overlays.refresh()
         self.run_changed.emit()
 
     def _publish_choice(self) -> None:
@@ -170,6 +209,11 @@ class EstimateWorkspace(Workspace):
             self._live_job = None
             self._show_result(run)
 
+    def _on_forecast(self, run: Run) -> None:
+        self.results.run = run
+        self.context.run_finished.emit(run)
+        self.run_changed.emit()
+
     def _on_failure(self, job: Job, message: str) -> None:
         if job is not self._live_job:
             return
@@ -181,9 +225,11 @@ class EstimateWorkspace(Workspace):
         self.banner.error(message)
 
     def _show_result(self, run: Run) -> None:
-        self.results.show_events(run.events)
-        self.results.show_run(run)
+        self.results.show_result(run)
         self._show_position(run)
+        if not run.complete:
+            text = self.tr("This run stopped before the end of its data.")
+            self.banner.tell(text, action=(self.tr("Finish it"), partial(self.resume, run)))
         self.run_changed.emit()
 
     def _show_position(self, run: Run) -> None:

@@ -72,7 +72,7 @@ class DateAxis(pg.AxisItem):
 
     def tickValues(self, low: float, high: float, size: float) -> list[tuple[float, list[float]]]:
         days_per_tick = (high - low) / DAY / max(size / (2.6 * self.pixels_per_tick), 1.5)
-        if days_per_tick <= 14:
+        if days_per_tick <= 14 and high - low < 150 * DAY:
             step = next(days for days in (1, 2, 7, 14) if days >= days_per_tick)
             first = math.ceil((low / DAY - 4) / step) * step + 4  # Day 4 of 1970 was a Monday.
             return [(step * DAY, (np.arange(first, high / DAY, step) * DAY).tolist())]
@@ -129,4 +129,5 @@ def y_extent(
         margin = 0.5 if is_log else 0.1 * abs(high) or 1.0
         low, high = low - margin * (low != 0), high + margin
     step = _round_step((high - low) / 12)
-    return math.floor(low / step) * step, (math.floor(high / step + 0.2) + 1) * step
+    # The odd half step at the top keeps the highest tick's label clear of the title.
+    return math.floor(low / step) * step, (math.ceil(high / step) + 0.6) * step

@@ -28,6 +28,7 @@ from rtscope_desktop.preferences import Preferences
 from rtscope_desktop.theme import theme
 from rtscope_desktop.widgets.table_view import format_number
 
+_LEAST_SIZE = QSize(120, 84)
 _KEY_ZOOMS = {Qt.Key.Key_Plus: 0.7, Qt.Key.Key_Equal: 0.7, Qt.Key.Key_Minus: 1 / 0.7}
 _KEY_PANS = {Qt.Key.Key_Left: -0.15, Qt.Key.Key_Right: 0.15}
 
@@ -55,8 +56,8 @@ class PlotFrame(QFrame):
         self.setAccessibleName(title)
         self.setAccessibleDescription(help)
         self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
-        self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Ignored)
-        self.setMinimumSize(QSize(120, 84))
+        self.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Expanding)
+        self.setMinimumSize(_LEAST_SIZE)
         self.layers: Layers = {}
         self._has_dates, self._has_crosshair = dates, crosshair
         self._axis_labels = (x_label, y_label)
@@ -194,6 +195,9 @@ class PlotFrame(QFrame):
         for kind in ("PNG", "SVG"):
             menu.addAction(self.tr("Save as {0}…").format(kind), partial(self._ask_and_save, kind))
         return menu
+
+    def sizeHint(self) -> QSize:
+        return _LEAST_SIZE
 
     def event(self, event: QEvent) -> bool:
         if event.type() in (QEvent.Type.User, QEvent.Type.Show):

@@ -124,8 +124,8 @@ class HeaderItem(pg.GraphicsWidget):
                 break
             self._keys.append((QPointF(x, y), layer))
             x += needed + 10
-        self.setMinimumHeight(y + line + 3)
-        self.setMaximumHeight(y + line + 3)
+        self.setMinimumHeight(y + line + 5)
+        self.setMaximumHeight(y + line + 5)
         self.update()
 
     def resizeEvent(self, event: object) -> None:

@@ -12,7 +12,7 @@ from PySide6.QtWidgets import QDateEdit, QDialog, QFileDialog, QVBoxLayout, QWid
 from rtscope.data import examples
 from rtscope.data.observations import Observations
 from rtscope_desktop.context import ChosenData, Context, Regions
-from rtscope_desktop.jobs import Control, Job, Work
+from rtscope_desktop.jobs import Control, Job, LatestJob, Work
 from rtscope_desktop.widgets.banner import Banner
 from rtscope_desktop.widgets.basics import Choice, ElidedLabel, button, describe, label, row
 
@@ -29,6 +29,8 @@ class DataPicker(QWidget):
     """With the new ChosenData."""
     example_opened = Signal(object)
     """With the Example, just before its `changed`."""
+    file_opened = Signal()
+    """The user's own data have been opened, and `changed` comes next."""
 
     def __init__(
         self,
@@ -41,7 +43,7 @@ class DataPicker(QWidget):
         self.chosen: ChosenData | None = None
         self._context, self._banner = context, banner
         self._workspace, self._simulated = workspace, simulated or {}
-        self._job: Job | None = None
+        self._reading = LatestJob(context.jobs)
         self._title = ""
         self._source: dict[str, Any] = {}
         self.source = Choice(self.tr("Data"), self.tr("An example, or a file opened before"))
@@ -81,7 +83,7 @@ class DataPicker(QWidget):
         self._openers: list[Callable[[], object]] = []
         self._show_choice()
 
-    def open_example(self, example: examples.Example) -> None:
+    def open_example(self, example: examples.Example) -> Job:
         """Download it first if it is not at hand: call this only at the user's request."""
 
         def work(control: Control) -> ChosenData:
@@ -94,6 +96,7 @@ class DataPicker(QWidget):
         if not examples.is_available(example):
             text = self.tr("Downloading {0}…").format(example.title)
             self._banner.tell(text, action=(self.tr("Cancel"), job.cancel))
+        return job
 
     def open_simulated(self, title: str) -> None:
         self._load(lambda _: ChosenData(self._simulated[title]()), title, {})
@@ -133,7 +136,7 @@ class DataPicker(QWidget):
 
     def show_observations(self, observations: Observations) -> None:
         """Stand on the data of a saved run, without emitting `changed`."""
-        self._abandon()
+        self._reading.abandon()
         self.chosen = ChosenData(observations)
         self._title, self._source = observations.source or self.tr("Saved data"), {}
         self._show_choice()
@@ -185,27 +188,23 @@ class DataPicker(QWidget):
         source: dict[str, Any],
         example: examples.Example | None = None,
     ) -> Job:
-        self._abandon()
         self._credit.setText(self.tr("Reading {0}…").format(title))
-        job = self._job = self._context.jobs.start(
-            work, partial(self._adopt, title, source, example), self._banner.error
-        )
-        job.ended.connect(partial(self._on_end, job))
+        job = self._reading.start(work, partial(self._adopt, title, source, example), self._refuse)
+        job.cancelled.connect(self._show_choice)
+        job.progressed.connect(self._show_progress)
         return job
 
-    def _abandon(self) -> None:
-        if self._job:
-            self._job.abandon()
-            self._job = None
+    def _show_progress(self, done: int, total: int) -> None:
+        self._credit.setText(self.tr("Reading, {0:.0%}…").format(done / max(total, 1)))
 
-    def _on_end(self, job: Job) -> None:
-        if job is self._job:
-            self._job = None
-            self._show_choice()
+    def _refuse(self, message: str) -> None:
+        self._banner.error(message)
+        self._show_choice()
 
     def _adopt(
         self, title: str, source: dict[str, Any], example: examples.Example | None, data: ChosenData
     ) -> None:
+        is_new_file = bool(source) and source is not self._source
         self.chosen, self._title, self._source = data, title, source
         if len(paths := source.get("paths", ())) == 1:
             self._context.preferences.remember_file(paths[0])
@@ -213,6 +212,8 @@ class DataPicker(QWidget):
         self._show_choice()
         if example:
             self.example_opened.emit(example)
+        if is_new_file:
+            self.file_opened.emit()
         self.changed.emit(data)
 
     def _show_choice(self) -> None:

@@ -20,7 +20,7 @@ class Sidebar(QScrollArea):
         self._layout = QVBoxLayout(content)
         self._layout.setContentsMargins(12, 0, 12, 10)
         self._layout.setSpacing(5)
-        self._layout.addStretch(0)
+        self._layout.addStretch(1)
         self.setWidget(content)
 
     def add_section(self, heading: str, *items: QWidget | QLayout, stretch: int = 0) -> QWidget:
@@ -36,5 +36,5 @@ class Sidebar(QScrollArea):
                 layout.addLayout(item)
             else:
                 layout.addWidget(item)
-        self._layout.insertWidget(self._layout.count() - 1, section, stretch)
+        self._layout.insertWidget(self._layout.count() - 1, section, 100 * stretch)
         return section

@@ -1,0 +1,108 @@
+from xml.etree import ElementTree
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QGuiApplication, QImage
+
+from rtscope_desktop.plots.axes import DateAxis, as_date, as_numbers, y_extent
+from rtscope_desktop.plots.export import file_stem, to_image
+from rtscope_desktop.plots.layers import Band, Line
+from rtscope_desktop.plots.plot import Plot, link_x
+from rtscope_desktop.theme import theme
+
+DATES = np.datetime64("2021-01-01") + np.arange(11)
+
+
+@pytest.fixture
+def make_plot(qtbot):
+    def make(title="Cases"):
+        plot = Plot(title, dates=True)
+        qtbot.addWidget(plot)
+        plot.resize(500, 300)
+        plot.show()
+        qtbot.waitExposed(plot)
+        return plot
+
+    return make
+
+
+def columns_painted(plot, colour):
+    """The share of the plot's width, below its title, that holds a colour."""
+    plot.view_range  # noqa: B018  Reading it fits the axes.
+    image = to_image(plot.view)
+    pixels = np.frombuffer(image.constBits(), np.uint32).reshape(image.height(), -1)
+    return (pixels[80:] == theme.colour(colour).rgb()).any(axis=0).mean()
+
+
+def test_a_blank_leaves_a_gap_rather_than_a_line(make_plot):
+    plot, values = make_plot(), np.linspace(1, 2, 11)
+    plot.line("cases", DATES, values, "green")
+    whole = columns_painted(plot, "green")
+    plot.line("cases", DATES, np.where(abs(np.arange(11) - 5) <= 2, np.nan, values), "green")
+    assert columns_painted(plot, "green") == pytest.approx(0.4 * whole, abs=0.03)
+
+
+def test_zoom_and_crosshair_are_shared_by_linked_plots(make_plot, qtbot):
+    first, second = make_plot(), make_plot()
+    link_x([first, second])
+    for plot in (first, second):
+        plot.line("cases", DATES, 10.0 * np.arange(11), label="cases")
+    home = second.view_range
+    qtbot.keyClick(first, Qt.Key.Key_Plus)
+    assert np.ptp(second.view_range[0]) == pytest.approx(0.7 * np.ptp(home[0]))
+    qtbot.keyClick(first, Qt.Key.Key_0)
+    assert second.view_range == home
+    first.set_cursor(DATES[3])
+    assert second.readout() == ["cases: 30"]
+
+
+def test_the_menu_switches_to_a_log_scale_that_ignores_zeros(make_plot):
+    plot = make_plot()
+    plot.dots("cases", DATES[:3], [0, 10, 1000])
+    next(action for action in plot.menu().actions() if action.text() == "Log scale").trigger()
+    low, high = plot.view_range[1]
+    assert 0.5 < low <= 1 and 3 <= high < 3.5
+
+
+def test_a_plot_is_saved_and_copied_with_its_title_as_text(make_plot, tmp_path):
+    title = "<b>東京 & co</b>"
+    plot = make_plot(title)
+    plot.band("band", DATES, np.zeros(11), np.arange(11.0))
+    plot.save_image(tmp_path / "plot.svg")
+    plot.save_image(tmp_path / "plot.png")
+    plot.copy_image()
+    texts = [node.text for node in ElementTree.parse(tmp_path / "plot.svg").iter()]
+    assert title in texts
+    assert QImage(str(tmp_path / "plot.png")).size() == plot.view.viewport().size() * 2
+    assert not QGuiApplication.clipboard().image().isNull()
+    assert file_stem("../" + title) == "b 東京 co b"
+
+
+def test_a_runaway_band_does_not_flatten_its_line():
+    x = np.arange(3.0)
+    layers = [Line(x=x, y=x), Band(x=x, y=x, high=np.array([1, 2, 1e16]))]
+    assert y_extent(layers, (0, 2), np.empty(0), is_log=False)[1] < 5
+
+
+@given(st.lists(st.floats(-1e18, 1e18) | st.just(np.nan), max_size=6), st.booleans())
+def test_any_values_fit_in_a_finite_range(values, is_log):
+    y = np.array(values)
+    low, high = y_extent([Line(x=np.zeros(len(y)), y=y)], (-1, 1), np.empty(0), is_log)
+    assert np.isfinite([low, high]).all() and low < high
+    if not is_log:
+        slack = 1e-9 * max(abs(low), abs(high))
+        assert all(low - slack <= value <= high + slack for value in y[np.isfinite(y)])
+
+
+@given(st.integers(-3000, 25000), st.integers(20, 18000), st.integers(200, 1500))
+def test_date_ticks_fall_on_midnights_in_view_and_name_a_year(qapp, first, days, pixels):
+    low, high = as_numbers(np.array([first, first + days], "datetime64[D]"))
+    axis = DateAxis()
+    [(spacing, ticks)] = axis.tickValues(low, high, pixels)
+    assert ticks
+    assert all(low <= tick <= high and tick % 86_400 == 0 for tick in ticks)
+    year = f"{as_date(ticks[len(ticks) // 2]).item():%y}"
+    assert axis.tickStrings(ticks, 1, spacing)[len(ticks) // 2].endswith(year)
