@@ -46,9 +46,9 @@ def draw_summary(
     dates = rows["date"]
     plot.line(name, dates, scale * rows[f"{quantity}_{centre}"], colour, label)
     for share, low, high, opacity in (("68%", "q16", "q84", 0.24), ("90%", "q05", "q95", 0.15)):
-        ends = (scale * rows[f"{quantity}_{end}"] for end in (low, high))
+        lows, highs = (scale * rows[f"{quantity}_{end}"] for end in (low, high))
         caption = share if name_bands else ""
-        plot.band(f"{name} {share}", dates, *ends, colour, caption, opacity=opacity)
+        plot.band(f"{name} {share}", dates, lows, highs, colour, caption, opacity=opacity)
 
 
 def draw_flagged(

@@ -6,7 +6,7 @@ from functools import partial
 import numpy as np
 from PySide6.QtCore import QDate, Signal
 from PySide6.QtGui import QShowEvent
-from PySide6.QtWidgets import QDateEdit, QSpinBox, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QSpinBox, QVBoxLayout, QWidget
 
 from rtscope.analysis.scenario import LEAST_CHANGE, LONGEST_FORECAST, MOST_CHANGE, Scenario
 from rtscope.runs.run import Run
@@ -16,7 +16,7 @@ from rtscope_desktop.estimate.drawing import draw_summary, forecast_rows, past_r
 from rtscope_desktop.jobs import LatestJob
 from rtscope_desktop.plots.plot import Plot, link_x
 from rtscope_desktop.widgets.banner import Banner
-from rtscope_desktop.widgets.basics import describe, label, row
+from rtscope_desktop.widgets.basics import DateField, describe, label, row
 from rtscope_desktop.workspace import GAP
 
 _DAYS_OF_HISTORY = 42
@@ -45,9 +45,8 @@ class ForecastPage(QWidget):
             self.tr("Change in transmission"),
             self.tr("Negative for measures that cut transmission, such as −30%"),
         )
-        self.start = QDateEdit(calendarPopup=True, displayFormat="yyyy-MM-dd")
-        describe(self.start, self.tr("Change from"), self.tr("The first day of the change"))
-        for box in (self.days, self.change, self.start):
+        self.start = DateField(self.tr("Change from"), self.tr("The first day of the change"))
+        for box in (self.days, self.change):
             box.setKeyboardTracking(False)
         for signal in (self.days.valueChanged, self.change.valueChanged, self.start.dateChanged):
             signal.connect(self._forecast)
@@ -92,7 +91,7 @@ class ForecastPage(QWidget):
             saved = run.details.get("forecast", {})
             first = run.tables["diagnostics"]["date"][-1].item() + dt.timedelta(days=1)
             self.start.setDateRange(QDate(first), QDate(first).addDays(LONGEST_FORECAST - 1))
-            self.start.setDate(QDate.fromString(saved.get("start") or str(first), "yyyy-MM-dd"))
+            self.start.show_day(dt.date.fromisoformat(saved.get("start") or str(first)))
             self.days.setValue(saved.get("days", self.days.value()))
             self.change.setValue(round(saved.get("change") or 0))
         self._run, self._is_stale = run, run is not None
@@ -110,8 +109,7 @@ class ForecastPage(QWidget):
         if self._run is None:
             return
         self._is_stale = False
-        start = dt.date.fromisoformat(self.start.date().toString("yyyy-MM-dd"))
-        scenario = Scenario(self.change.value(), start) if self.change.value() else None
+        scenario = Scenario(self.change.value(), self.start.day) if self.change.value() else None
         task = partial(work.forecasts, self._run, self.days.value(), scenario)
         self._job.start(task, self._on_forecasts, self._on_failure)
 

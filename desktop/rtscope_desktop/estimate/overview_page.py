@@ -104,8 +104,12 @@ class OverviewPage(QWidget):
         cloud.set_message("")
         cloud.set_axis_labels(self._stream_titles[stream], "Rt")
         cloud.reserve_y([0.5, 1.5])
-        cloud.dots("before", *before.T, "muted", self.tr("before"), size=5, opacity=0.4)
-        cloud.dots("after", *after.T, "blue", self.tr("after"), size=4, opacity=0.65)
+        cloud.dots(
+            "before", before[:, 0], before[:, 1], "muted", self.tr("before"), size=5, opacity=0.4
+        )
+        cloud.dots(
+            "after", after[:, 0], after[:, 1], "blue", self.tr("after"), size=4, opacity=0.65
+        )
         daily = run.tables["diagnostics"]["cases_observed_daily"]
         seen = daily[day] if stream == "cases" else rows[f"{stream}_observed"][day]
         reports = [seen] if np.isfinite(seen) else []

@@ -49,7 +49,9 @@ class ResultsView(QWidget):
         link_x(self._dated)
         for plot in self._dated:
             plot.hovered.connect(self._on_hover)
-        self.scrubber = QSlider(Qt.Orientation.Horizontal, maximum=0, pageStep=7)
+        self.scrubber = QSlider(Qt.Orientation.Horizontal)
+        self.scrubber.setMaximum(0)
+        self.scrubber.setPageStep(7)
         describe(self.scrubber, self.tr("Day shown"), self.tr("See what was known on any past day"))
         self.scrubber.valueChanged.connect(lambda: self._on_hover(None))
         self._day_text = label(role="muted")
@@ -69,7 +71,7 @@ class ResultsView(QWidget):
         for page in (self.overview, self.hidden):
             page.show_data(observations)
         for plot in self._dated:
-            plot.set_x_range([observations.start, observations.end])
+            plot.set_x_range(observations.dates)
             plot.set_cursor(None)
         self.show_events(observations.events)
         for later_page in (self.forecast, self.backtest):
@@ -142,7 +144,7 @@ class ResultsView(QWidget):
     def _on_hover(self, date: np.datetime64 | None) -> None:
         self._hovered_day = None
         if date is not None and self._observations is not None:
-            self._hovered_day = (date.item() - self._observations.start).days
+            self._hovered_day = int((date - self._observations.dates[0]).astype(int))
         self._show_day()
 
     def _show_day(self) -> None:

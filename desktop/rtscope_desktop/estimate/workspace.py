@@ -188,7 +188,7 @@ class EstimateWorkspace(Workspace):
         job.published.connect(partial(self._on_progress, job))
         job.succeeded.connect(partial(self._on_result, job))
         job.failed.connect(partial(self._on_failure, job))
-        job.cancelled.connect(lambda: job is self._live_job and self._show_data(observations))
+        job.cancelled.connect(partial(self._on_no_result, job))
         self.transport.follow(job)
         self.run_changed.emit()
 
@@ -220,9 +220,13 @@ class EstimateWorkspace(Workspace):
         if run := self.results.run:
             self._on_result(job, run)
             message += " " + self.tr("The days before it have been kept.")
-        elif self.data.chosen:
-            self._show_data(self.data.chosen.observations)
+        else:
+            self._on_no_result(job)
         self.banner.error(message)
+
+    def _on_no_result(self, job: Job) -> None:
+        if job is self._live_job and self.data.chosen:
+            self._show_data(self.data.chosen.observations)
 
     def _show_result(self, run: Run) -> None:
         self.results.show_result(run)

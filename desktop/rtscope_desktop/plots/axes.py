@@ -1,5 +1,6 @@
 """Axes with short tick labels, and the range that a plot's layers call for."""
 
+import datetime as dt
 import math
 from collections.abc import Iterable
 from typing import Any
@@ -82,7 +83,7 @@ class DateAxis(pg.AxisItem):
         return [(step * 30 * DAY, [tick for tick in as_numbers(months).tolist() if tick >= low])]
 
     def tickStrings(self, values: list[float], scale: float, spacing: float) -> list[str]:
-        dates = [as_date(value).item() for value in values]
+        dates = [as_date(value).astype(dt.date) for value in values]
         if spacing >= 360 * DAY:
             return [f"{date:%Y}" for date in dates]
         if spacing >= 30 * DAY:

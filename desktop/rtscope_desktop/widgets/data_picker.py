@@ -6,15 +6,22 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from PySide6.QtCore import QDate, Qt, Signal
-from PySide6.QtWidgets import QDateEdit, QDialog, QFileDialog, QVBoxLayout, QWidget
+from PySide6.QtCore import Signal
+from PySide6.QtWidgets import QDialog, QFileDialog, QVBoxLayout, QWidget
 
 from rtscope.data import examples
 from rtscope.data.observations import Observations
 from rtscope_desktop.context import ChosenData, Context, Regions
 from rtscope_desktop.jobs import Control, Job, LatestJob, Work
 from rtscope_desktop.widgets.banner import Banner
-from rtscope_desktop.widgets.basics import Choice, ElidedLabel, button, describe, label, row
+from rtscope_desktop.widgets.basics import (
+    Choice,
+    DateField,
+    ElidedLabel,
+    button,
+    label,
+    row,
+)
 
 DATA_FILES = "*.csv *.tsv *.txt *.xlsx *.xls *.ods"
 
@@ -55,8 +62,11 @@ class DataPicker(QWidget):
         )
         self.region = Choice(self.tr("Region"), self.tr("Which region of the file to use"))
         self.region.activated.connect(self._reselect)
-        self.first = self._date_edit(self.tr("First date"), self.tr("The first day to use"))
-        self.last = self._date_edit(self.tr("Last date"), self.tr("The last day to use"))
+        self.first = DateField(self.tr("First date"), self.tr("The first day to use"))
+        self.last = DateField(self.tr("Last date"), self.tr("The last day to use"))
+        for field in (self.first, self.last):
+            field.setMinimumWidth(1)
+            field.dateChanged.connect(self._reselect)
         self.check_button = button(
             self.tr("Data check"),
             self.tr("What is odd in the data and what was done; switch off streams or days"),
@@ -164,20 +174,12 @@ class DataPicker(QWidget):
     def _import(self) -> None:
         self.import_data(**self._source)
 
-    def _date_edit(self, name: str, tip: str) -> QDateEdit:
-        edit = QDateEdit(calendarPopup=True, displayFormat="yyyy-MM-dd", keyboardTracking=False)
-        edit.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
-        edit.setMinimumWidth(1)
-        describe(edit, name, tip)
-        edit.dateChanged.connect(self._reselect)
-        return edit
-
     def _reselect(self) -> None:
         if self.chosen is None:
             return
         chosen, region = self.chosen, self.region.currentText() or None
-        first = _edited(self.first, chosen.observations.start) or chosen.first
-        last = _edited(self.last, chosen.observations.end) or chosen.last
+        first = chosen.first if self.first.day == chosen.observations.start else self.first.day
+        last = chosen.last if self.last.day == chosen.observations.end else self.last.day
         dataset = chosen.dataset or _SingleSeries(chosen.observations)
         self._load(_select(dataset, region, first, last), self._title, self._source)
 
@@ -232,10 +234,8 @@ class DataPicker(QWidget):
         if regions:
             self.region.addItems(list(dict.fromkeys([*regions, found.region])))
             self.region.setCurrentText(found.region)
-        for edit, date in ((self.first, found.start), (self.last, found.end)):
-            edit.blockSignals(True)
-            edit.setDate(QDate(date.year, date.month, date.day))
-            edit.blockSignals(False)
+        self.first.show_day(found.start)
+        self.last.show_day(found.end)
         count = len(found.findings)
         wording = self.tr("1 note") if count == 1 else self.tr("{0} notes").format(count)
         self.check_button.setText(
@@ -288,9 +288,3 @@ def _select(
 
 def _first_region(dataset: Regions) -> str | None:
     return dataset.default_region or next(iter(dataset.regions), None)
-
-
-def _edited(edit: QDateEdit, shown: dt.date) -> dt.date | None:
-    date = edit.date()
-    chosen = dt.date(date.year(), date.month(), date.day())
-    return chosen if chosen != shown else None

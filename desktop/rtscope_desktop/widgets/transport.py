@@ -41,7 +41,9 @@ class Transport(QWidget):
         self.stop_button = button(
             self.tr("Stop"), self.tr("End here and keep the results so far (F8)"), self.stop
         )
-        self.speed = QSlider(Qt.Orientation.Horizontal, maximum=max(len(rates) - 1, 0), pageStep=1)
+        self.speed = QSlider(Qt.Orientation.Horizontal)
+        self.speed.setMaximum(max(len(rates) - 1, 0))
+        self.speed.setPageStep(1)
         self.speed.setFixedWidth(96)
         self.speed.setValue(self.speed.maximum())
         self.speed.valueChanged.connect(self._apply_speed)
