@@ -3,12 +3,14 @@
 import csv
 import io
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
 from PySide6.QtCore import (
     QAbstractTableModel,
+    QItemSelection,
+    QItemSelectionModel,
     QModelIndex,
     QPersistentModelIndex,
     QSortFilterProxyModel,
@@ -40,6 +42,7 @@ class _Model(QAbstractTableModel):
         super().__init__()
         self.table: Table = {}
         self.formats: Mapping[str, str] = {}
+        self.sort_keys: Table = {}
 
     def rowCount(self, parent: _Index = _ROOT) -> int:
         return 0 if parent.isValid() else len(next(iter(self.table.values()), ()))
@@ -60,6 +63,8 @@ class _Model(QAbstractTableModel):
         if role not in (_Role.DisplayRole, _Role.UserRole, _Role.ToolTipRole):
             return None
         name = list(self.table)[index.column()]
+        if role == _Role.UserRole and name in self.sort_keys:
+            return float(self.sort_keys[name][index.row()])
         value = self.table[name][index.row()]
         if self.table[name].dtype.kind not in "fiu":
             text = "" if isinstance(value, np.datetime64) and np.isnat(value) else str(value)
@@ -98,9 +103,15 @@ class TableView(QTableView):
     def table(self) -> Table:
         return self._model.table
 
-    def show_table(self, table: Table, formats: Mapping[str, str] | None = None) -> None:
-        """The keys are the headings. `formats` gives some of them a format such as ".1%"."""
+    def show_table(
+        self, table: Table, formats: Mapping[str, str] | None = None, sort_keys: Table | None = None
+    ) -> None:
+        """The keys are the headings. `formats` gives some of them a format such as ".1%".
+
+        `sort_keys` gives some of them numbers to be sorted by, in place of their text.
+        """
         self._model.beginResetModel()
+        self._model.sort_keys = sort_keys or {}
         self._model.table, self._model.formats = table, formats or {}
         self._model.endResetModel()
         self.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + 9)
@@ -113,6 +124,16 @@ class TableView(QTableView):
     def selected_rows(self) -> list[int]:
         chosen = sorted(self.selectionModel().selectedRows(), key=lambda index: index.row())
         return [self.source_row(index) for index in chosen]
+
+    def select_rows(self, rows: Sequence[int]) -> None:
+        """Select rows of the table, however the view is sorted."""
+        indexes = [self._sorted.mapFromSource(self._model.index(row, 0)) for row in rows]
+        chosen, flags = QItemSelection(), QItemSelectionModel.SelectionFlag
+        for index in indexes:
+            chosen.select(index, index)
+        if indexes:
+            self.selectionModel().setCurrentIndex(indexes[0], flags.NoUpdate)
+        self.selectionModel().select(chosen, flags.ClearAndSelect | flags.Rows)
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
         if not event.matches(QKeySequence.StandardKey.Copy):
