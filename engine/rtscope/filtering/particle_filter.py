@@ -1,6 +1,6 @@
 """The bootstrap particle filter: resample if due, move, weigh."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, Protocol
 
@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from rtscope.filtering.memory import check_fits
-from rtscope.filtering.quantiles import summarise_rows, weight_above
+from rtscope.filtering.quantiles import summarise_rows, summarise_twice, weight_above
 from rtscope.filtering.resampling import (
     Scheme,
     copy_ancestors,
@@ -16,7 +16,7 @@ from rtscope.filtering.resampling import (
     evenly_spaced_ancestors,
 )
 from rtscope.filtering.weights import Weights
-from rtscope.sampling.blocks import LANES, Doubles, Floats, aligned_zeros, block_count
+from rtscope.sampling.blocks import LANES, Doubles, Floats, Integers, aligned_zeros, block_count
 from rtscope.sampling.streams import stream_key
 from rtscope.sampling.workers import Workers
 from rtscope.summary import Summary
@@ -83,6 +83,7 @@ class ParticleFilter:
         self.steps_done = 0
         self._waited = 0
         self._resampling_due = False
+        self._ancestors: Integers | None = None
 
     def step(self) -> Step:
         if self.steps_done == 0:
@@ -102,6 +103,23 @@ class ParticleFilter:
     def summarise(self, rows: Sequence[int], weights: Weights | None = None) -> list[Summary]:
         return summarise_rows(self.workers, self.state, rows, weights or self.weights)
 
+    def summarise_both(
+        self,
+        analysis_rows: Sequence[int],
+        forecast_rows: Sequence[int],
+        meanwhile: Callable[[], None] | None = None,
+    ) -> tuple[list[Summary], list[Summary]]:
+        """Under `weights` and `prior_weights`. Other threads start while this does `meanwhile`."""
+
+        def alone() -> None:
+            if self._resampling_due:
+                self._next_ancestors()
+            if meanwhile is not None:
+                meanwhile()
+
+        requests = ((analysis_rows, self.weights), (forecast_rows, self.prior_weights))
+        return summarise_twice(self.workers, self.state, *requests, alone)
+
     def probability_above(self, row: int, threshold: float) -> float:
         above = weight_above(self.state, row, self.weights.linear, float(threshold))
         return min(above / self.weights.total, 1.0)
@@ -113,7 +131,8 @@ class ParticleFilter:
     def sample(self, rows: Sequence[int], count: int, weights: Weights | None = None) -> Floats:
         """`[count, row]`: particles of equal weight that stand for the ensemble."""
         chosen = evenly_spaced_ancestors(weights or self.weights, count)[:, None]
-        return self.state[chosen // LANES, np.asarray(rows), chosen % LANES]
+        values: Floats = self.state[chosen // LANES, np.asarray(rows), chosen % LANES]
+        return values
 
     def snapshot(self) -> dict[str, NDArray[Any]]:
         return {
@@ -132,17 +151,21 @@ class ParticleFilter:
         self.state[...] = state
         self.weights = self.prior_weights = Weights.from_log(log_weights.astype(np.float64))
         self.steps_done, self._waited, due = (int(value) for value in snapshot["counters"])
-        self._resampling_due = bool(due)
+        self._resampling_due, self._ancestors = bool(due), None
 
     def _needs_resampling(self) -> bool:
         rule = self.rule
         is_overdue = rule.longest_wait is not None and self._waited >= rule.longest_wait
         return is_overdue or self.weights.neff < rule.neff_share * self.particles
 
+    def _next_ancestors(self) -> Integers:
+        if self._ancestors is None:
+            key = stream_key(self.seed, _RESAMPLE, self.steps_done)
+            self._ancestors = draw_ancestors(self.weights, self.particles, self.rule.scheme, key)
+        return self._ancestors
+
     def _resample(self) -> None:
-        key = stream_key(self.seed, _RESAMPLE, self.steps_done)
-        ancestors = draw_ancestors(self.weights, self.particles, self.rule.scheme, key)
-        copy_ancestors(self.workers, self.state, ancestors, self._spare)
+        copy_ancestors(self.workers, self.state, self._next_ancestors(), self._spare)
         self.state, self._spare = self._spare, self.state
         self.weights = self._equal_weights
-        self._waited = 0
+        self._waited, self._ancestors = 0, None

@@ -6,7 +6,7 @@ A quantile is then within 1% of the 90% interval's width; counts that span under
 """
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
@@ -16,34 +16,66 @@ from rtscope.sampling.functions import clip
 from rtscope.sampling.intrinsics import (
     bits_of,
     claim,
+    convert,
     f32,
     f64,
     from_bits,
     i32,
     larger,
+    out_of_line,
+    round_down,
     smaller,
-    u32,
+    where,
 )
-from rtscope.sampling.jit import kernel, reduction
+from rtscope.sampling.jit import inline, kernel, subroutine
+from rtscope.sampling.vectors import (
+    WIDTH,
+    Vector,
+    lane_max,
+    lane_min,
+    lane_sum,
+    load,
+    prefetch,
+    repeat,
+    store,
+    vector_starts,
+)
 from rtscope.sampling.workers import Workers
 from rtscope.summary import LEVELS, Summary
 
 _BINS = 1024
 _ENOUGH_BINS = 128
-_MOST_ZOOMS = 12
+_MOST_ZOOMS = 24
 _REACH = 4.4
 _HUGE = 3e38
+_HEAVIEST = 2.0**30  # Weights are counted as integers, which add to memory several times faster.
+_BLOCKS_AHEAD = 4
+
+Request = tuple[Sequence[int], Weights]
 
 
 def summarise_rows(
     workers: Workers, state: Floats, rows: Sequence[int], weights: Weights
 ) -> list[Summary]:
     """Summaries of rows of a `[block, row, lane]` array, whose values must be finite."""
+    return summarise_twice(workers, state, (rows, weights), ((), weights))[0]
+
+
+def summarise_twice(
+    workers: Workers,
+    state: Floats,
+    first: Request,
+    second: Request,
+    meanwhile: Callable[[], None] | None = None,
+) -> tuple[list[Summary], list[Summary]]:
+    """Two sets of rows, each under its own weights, shared among the threads at once."""
+    rows, split = np.array([*first[0], *second[0]], dtype=np.int64), len(first[0])
     out = np.empty((len(rows), 1 + len(LEVELS)))
-    counts = np.empty((len(rows), _BINS + 2))
-    chosen = np.array(rows, dtype=np.int64)
-    workers.run(_summarise, state, chosen, weights.linear, weights.total, counts, out)
-    return [Summary(*values) for values in out.tolist()]
+    counts = np.empty((len(rows), _BINS + 2), dtype=np.int64)
+    weights = (first[1].linear, second[1].linear)
+    workers.run(_summarise, state, rows, split, *weights, counts, out, meanwhile=meanwhile)
+    summaries = [Summary(*values) for values in out.tolist()]
+    return summaries[:split], summaries[split:]
 
 
 @kernel
@@ -52,9 +84,10 @@ def _summarise(
     scratch: Floats,
     state: Floats,
     rows: Integers,
-    weights: Floats,
-    total: float,
-    counts: Doubles,
+    split: int,
+    first_weights: Floats,
+    second_weights: Floats,
+    counts: Integers,
     out: Doubles,
 ) -> None:
     # One thread does a whole row, so its sums do not depend on the number of threads.
@@ -62,71 +95,86 @@ def _summarise(
         item = claim(queue)
         if item >= len(rows):
             return
-        row, quantiles = rows[item], out[item, 1:]
-        mean, spread, least, most, is_whole = _moments(state, row, weights, total)
+        values, quantiles = state[:, rows[item]], out[item, 1:]
+        weights = first_weights if item < split else second_weights
+        mean, spread, least, most, is_whole = _moments(values, weights)
         out[item, 0] = clip(mean, least, most)
         low, high = larger(least, mean - _REACH * spread), smaller(most, mean + _REACH * spread)
         for _ in range(_MOST_ZOOMS):
-            is_exact = is_whole and high - low < _BINS - 2 and high < 2.0**23
+            is_exact = is_whole and high - low < _BINS - 2 and larger(high, -low) < 2.0**23
             if is_exact:
-                low, width = np.floor(low) - 0.5, 1.0
+                low, width = round_down(low) - 0.5, 1.0
             else:
                 low = f64(f32(low))
                 width = larger(high - low, 1e-6 * abs(high) + 1e-30) / (_BINS - 1)
-            _count(state, row, weights, low, width, scratch[0], counts[item])
-            _read_quantiles(counts[item], total, low, width, is_exact, quantiles)
+            _count(values, weights, low, width, scratch, counts[item])
+            _read_quantiles(counts[item], low, width, is_exact, quantiles)
             if is_exact or quantiles[-1] - quantiles[0] >= _ENOUGH_BINS * width:
                 break
-            if width * _BINS < 2e-6 * abs(high):  # Finer than float32 can tell.
+            if width * _BINS < 2e-6 * abs(high) or least == most:  # As fine as float32 can tell.
                 break
             low, high = quantiles[0] - width, quantiles[-1] + width
         for level in range(len(LEVELS)):
             quantiles[level] = clip(quantiles[level], least, most)
 
 
-@reduction
-def _moments(
-    state: Floats, row: int, weights: Floats, total: float
-) -> tuple[float, float, float, float, bool]:
-    least, most, fraction = f32(_HUGE), f32(-_HUGE), f32(0)
-    first = second = 0.0
-    for block in range(state.shape[0]):
-        values, lanes = state[block, row], weights[block * LANES :]
-        for lane in range(LANES):
-            value, weight = values[lane], lanes[lane]
-            least = smaller(least, value if weight > 0 else f32(_HUGE))
-            most = larger(most, value if weight > 0 else f32(-_HUGE))
-            fraction = larger(fraction, value - f32(np.floor(value)))
-            weighted = f64(weight) * f64(value)
+@inline
+def _next_values(values: Floats, block: int, lane: int) -> Vector:
+    """A row's blocks lie too far apart for the processor to foresee."""
+    prefetch(values[:, lane:], block + _BLOCKS_AHEAD)
+    return load(values[:, lane:], block)
+
+
+@subroutine
+def _moments(values: Floats, weights: Floats) -> tuple[float, float, float, float, bool]:
+    out_of_line()
+    least, most, fraction = repeat(f32(_HUGE)), repeat(f32(-_HUGE)), repeat(f32(0))
+    total = first = second = repeat(0.0)
+    for block in range(len(values)):
+        for lane in vector_starts():
+            value, weight = _next_values(values, block, lane), load(weights, block * LANES + lane)
+            least = where(weight > 0, smaller(least, value), least)
+            most = where(weight > 0, larger(most, value), most)
+            fraction = larger(fraction, value - round_down(value))
+            weighted = convert(weight, f64) * convert(value, f64)
+            total += convert(weight, f64)
             first += weighted
-            second += weighted * f64(value)
-    mean = first / total
-    spread = math.sqrt(larger(second / total - mean * mean, 0.0)) + 1e-6 * abs(mean)
-    return mean, spread, f64(least), f64(most), fraction == 0
+            second += weighted * convert(value, f64)
+    mean = lane_sum(first) / lane_sum(total)
+    variance = larger(lane_sum(second) / lane_sum(total) - mean * mean, 0.0)
+    spread = math.sqrt(variance) + 1e-6 * abs(mean)
+    return mean, spread, f64(lane_min(least)), f64(lane_max(most)), lane_max(fraction) == 0
 
 
-@kernel
+@subroutine
 def _count(
-    state: Floats, row: int, weights: Floats, low: float, width: float, at: Floats, counts: Doubles
+    values: Floats, weights: Floats, low: float, width: float, scratch: Floats, counts: Integers
 ) -> None:
     """Bin 0 holds what lies below `low`, and the last bin what lies above the range."""
+    out_of_line()
     for index in range(_BINS + 2):
-        counts[index] = 0.0
-    origin, scale = f32(low), f32(1 / width)
-    for block in range(state.shape[0]):
-        values, lanes = state[block, row], weights[block * LANES :]
-        for lane in range(LANES):
-            position = clip((values[lane] - origin) * scale + f32(1), f32(0), f32(_BINS + 1))
-            at[lane] = from_bits(u32(i32(position)))
-        for lane in range(LANES):
-            counts[bits_of(at[lane])] += lanes[lane]
+        counts[index] = 0
+    bins, shares = scratch[0], scratch[1]
+    for block in range(len(values)):
+        for lane in vector_starts():
+            position = (_next_values(values, block, lane) - low) * (1 / width) + 1
+            share = load(weights, block * LANES + lane) * _HEAVIEST + 0.5
+            store(bins, lane, from_bits(convert(smaller(larger(position, 0), _BINS + 1), i32)))
+            store(shares, lane, from_bits(convert(share, i32)))
+        # Neighbours are often copies, and adding to one bin twice in a row stalls.
+        for lane in range(WIDTH):
+            for part in range(LANES // WIDTH):
+                apart = lane + part * WIDTH
+                counts[bits_of(bins[apart])] += bits_of(shares[apart])
 
 
-@kernel
+@subroutine
 def _read_quantiles(
-    counts: Doubles, total: float, low: float, width: float, is_exact: bool, quantiles: Doubles
+    counts: Integers, low: float, width: float, is_exact: bool, quantiles: Doubles
 ) -> None:
-    index, passed = 0, 0.0
+    index = passed = total = 0
+    for each in range(_BINS + 2):
+        total += counts[each]
     for level in range(len(LEVELS)):
         wanted = LEVELS[level] * total
         while index <= _BINS and passed + counts[index] < wanted:
@@ -136,12 +184,11 @@ def _read_quantiles(
         quantiles[level] = low + width * (index - 1 + within)
 
 
-@reduction
+@kernel
 def weight_above(state: Floats, row: int, weights: Floats, threshold: float) -> float:
-    above = 0.0
-    for block in range(state.shape[0]):
-        values, lanes = state[block, row], weights[block * LANES :]
-        for lane in range(LANES):
-            weight = lanes[lane]
-            above += weight if values[lane] > f32(threshold) else f32(0)
-    return above
+    above = repeat(0.0)
+    for block in range(len(state)):
+        for lane in vector_starts():
+            is_above = _next_values(state[:, row], block, lane) > threshold
+            above += convert(where(is_above, load(weights, block * LANES + lane), 0), f64)
+    return lane_sum(above)

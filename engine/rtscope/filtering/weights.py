@@ -7,8 +7,9 @@ import numpy as np
 
 from rtscope.sampling.blocks import LANES, Doubles, Floats, aligned_zeros, block_count
 from rtscope.sampling.functions import exp
-from rtscope.sampling.intrinsics import f32, f64, larger
-from rtscope.sampling.jit import kernel, reduction
+from rtscope.sampling.intrinsics import convert, f32, f64, larger, where
+from rtscope.sampling.jit import kernel
+from rtscope.sampling.vectors import WIDTH, lane_max, lane_sum, load, repeat, store
 
 _IMPOSSIBLE = -1e300  # Finite, so that no difference of log weights is NaN.
 _NEGLIGIBLE = -40.0
@@ -47,9 +48,10 @@ class Weights:
         NaN counts as impossible. If no particle can explain the observation, the weights stay as
         they were and the log probability is minus infinity.
         """
+        if log_likelihood.shape != self.log.shape:
+            raise ValueError("every lane needs a likelihood, the padding included")
         log = np.empty_like(self.log)
-        _add(self.log, log_likelihood, log)
-        largest = _largest(log)
+        largest = _add(self.log, np.ascontiguousarray(log_likelihood, dtype=np.float64), log)
         if largest <= _IMPOSSIBLE / 2:
             return self, -math.inf
         weights = Weights.from_log(log, largest)
@@ -57,42 +59,35 @@ class Weights:
 
 
 @kernel
-def _add(log: Doubles, log_likelihood: Doubles, out: Doubles) -> None:
-    for index in range(len(log)):
-        total = log[index] + log_likelihood[index]
-        is_possible = (log[index] > _IMPOSSIBLE) & (abs(total) < -_IMPOSSIBLE)
-        out[index] = total if is_possible else _IMPOSSIBLE
-
-
-@reduction
-def _largest(log: Doubles) -> float:
-    largest = _IMPOSSIBLE
-    for index in range(len(log)):
-        largest = larger(largest, log[index])
-    return largest
+def _add(log: Doubles, log_likelihood: Doubles, out: Doubles) -> float:
+    """Returns the largest sum."""
+    largest = repeat(_IMPOSSIBLE)
+    for lane in range(0, len(log), WIDTH):
+        before = load(log, lane)
+        total = larger(before + load(log_likelihood, lane), _IMPOSSIBLE)
+        total = where(total < -_IMPOSSIBLE, total, _IMPOSSIBLE)
+        total = where(before > _IMPOSSIBLE, total, _IMPOSSIBLE)
+        largest = larger(largest, total)
+        store(out, lane, total)
+    return lane_max(largest)
 
 
 @kernel
 def _exponentiate(
     log: Doubles, largest: float, linear: Floats, block_totals: Doubles
 ) -> tuple[float, float]:
-    for index in range(len(log)):
-        shifted = log[index] - largest if log[index] > _IMPOSSIBLE else _IMPOSSIBLE
-        log[index] = shifted
-        linear[index] = exp(f32(larger(shifted, _NEGLIGIBLE))) if shifted > _NEGLIGIBLE else f32(0)
-    return _totals(linear, block_totals)
-
-
-@reduction
-def _totals(linear: Floats, block_totals: Doubles) -> tuple[float, float]:
-    total = squares = 0.0
+    total, squares = 0.0, repeat(0.0)
     for block in range(len(block_totals)):
-        lanes = linear[block * LANES :]
-        block_total = 0.0
-        for lane in range(LANES):
-            weight = f64(lanes[lane])
-            block_total += weight
-            squares += weight * weight
-        block_totals[block] = block_total
-        total += block_total
-    return total, squares
+        lane_totals = repeat(0.0)
+        for lane in range(block * LANES, (block + 1) * LANES, WIDTH):
+            shifted = load(log, lane)
+            shifted = where(shifted > _IMPOSSIBLE, shifted - largest, _IMPOSSIBLE)
+            store(log, lane, shifted)
+            exponent = convert(larger(shifted, _NEGLIGIBLE), f32)
+            weight = where(exponent > _NEGLIGIBLE, exp(exponent), 0)
+            store(linear, lane, weight)
+            lane_totals += convert(weight, f64)
+            squares += convert(weight, f64) * convert(weight, f64)
+        block_totals[block] = lane_sum(lane_totals)
+        total += block_totals[block]
+    return total, lane_sum(squares)

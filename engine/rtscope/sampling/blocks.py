@@ -16,7 +16,7 @@ Floats = NDArray[np.float32]
 Doubles = NDArray[np.float64]
 Integers = NDArray[np.int64]
 
-_CACHE_LINE = 64
+CACHE_LINE = 64
 
 
 def block_count(particles: int) -> int:
@@ -26,6 +26,6 @@ def block_count(particles: int) -> int:
 def aligned_zeros(*shape: int) -> Floats:
     """Zeros that start on a cache line, so that no vector load straddles two."""
     size = math.prod(shape)
-    buffer = np.zeros(size + _CACHE_LINE // 4, dtype=np.float32)
-    offset = -buffer.ctypes.data % _CACHE_LINE // 4
+    buffer = np.zeros(size + CACHE_LINE // 4, dtype=np.float32)
+    offset = -buffer.ctypes.data % CACHE_LINE // 4
     return buffer[offset : offset + size].reshape(shape)

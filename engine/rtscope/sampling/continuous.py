@@ -1,20 +1,35 @@
-"""Continuous draws for one block of lanes."""
+"""Continuous draws, for a vector or for one block of lanes."""
 
-from rtscope.sampling.blocks import LANES, Floats
+from rtscope.sampling.blocks import Floats
 from rtscope.sampling.functions import clip, normal_quantile, normal_tail
-from rtscope.sampling.intrinsics import f32
-from rtscope.sampling.jit import kernel
+from rtscope.sampling.intrinsics import f32, out_of_line
+from rtscope.sampling.jit import inline, kernel
 from rtscope.sampling.streams import UNIFORM_ROW, uniform
+from rtscope.sampling.vectors import Vector, load, store, vector_starts
 
 _SMALLEST_UNIFORM = 2.0**-24
+
+
+@inline
+def truncated_normal_quantile(
+    level: Vector, centre: Vector, spread: float, low: float, high: float
+) -> Vector:
+    if spread == 0 or low == high:
+        return centre
+    below = normal_tail((centre - low) * (1 / spread))
+    above = normal_tail((high - centre) * (1 / spread))
+    level = below + level * (1 - below - above)
+    level = clip(level, f32(_SMALLEST_UNIFORM), f32(1 - _SMALLEST_UNIFORM))
+    return clip(centre + spread * normal_quantile(level), f32(low), f32(high))
 
 
 @kernel
 def normal(streams: Floats, out: Floats) -> None:
     """Standard normal draws. They reach 5.3 standard deviations."""
+    out_of_line()
     uniform(streams, out)
-    for lane in range(LANES):
-        out[lane] = normal_quantile(out[lane])
+    for lane in vector_starts():
+        store(out, lane, normal_quantile(load(out, lane)))
 
 
 @kernel
@@ -31,14 +46,7 @@ def truncated_normal_step(
 def truncated_normal_quantiles(
     levels: Floats, values: Floats, spread: float, low: float, high: float
 ) -> None:
-    if spread == 0 or low == high:
-        return
-    scale, inverse_scale = f32(spread), f32(1 / spread)
-    for lane in range(LANES):
-        below = normal_tail((values[lane] - f32(low)) * inverse_scale)
-        above = normal_tail((f32(high) - values[lane]) * inverse_scale)
-        level = below + levels[lane] * (f32(1) - below - above)
-        levels[lane] = clip(level, f32(_SMALLEST_UNIFORM), f32(1 - _SMALLEST_UNIFORM))
-    for lane in range(LANES):
-        moved = values[lane] + scale * normal_quantile(levels[lane])
-        values[lane] = clip(moved, f32(low), f32(high))
+    out_of_line()
+    for lane in vector_starts():
+        level, centre = load(levels, lane), load(values, lane)
+        store(values, lane, truncated_normal_quantile(level, centre, spread, low, high))

@@ -1,107 +1,76 @@
-"""Binomial and Poisson draws for one block of lanes, each by inversion of one uniform.
+"""Binomial and Poisson draws for a vector or a block of lanes, each by inversion of one uniform.
 
 Small means are inverted exactly, all lanes in lock step. Larger ones use the second-order
 Cornish-Fisher expansion of the quantile function. Counts are whole float32 numbers; above 2^24
 they are rounded to 7 digits. An `out` row must not be one of the inputs.
 """
 
-import math
+import numpy as np
 
 from rtscope.sampling.blocks import LANES, Floats
-from rtscope.sampling.functions import clip, exp, floor, log_complement, normal_quantile
-from rtscope.sampling.intrinsics import f32, i32, larger, smaller
+from rtscope.sampling.functions import exp, log_complement, normal_quantile
+from rtscope.sampling.intrinsics import f32, larger, out_of_line, round_down, smaller, sqrt, where
 from rtscope.sampling.jit import inline, kernel
 from rtscope.sampling.streams import SPARE_ROW, UNIFORM_ROW, uniform
+from rtscope.sampling.vectors import Vector, any_lane, load, repeat, store, vector_starts
 
 _EXACT_BELOW = 3.0  # The mean from which the expansion is within 0.005 in total variation.
-_LOCK_STEPS = 10
-_MOST_STEPS = 32
-_TINY = 1e-15  # A floor that keeps products clear of slow subnormal numbers.
+_MOST_STEPS = 24
+_STEPS_AT_ONCE = 3
+_RECIPROCALS = (1 / np.arange(1, _MOST_STEPS + 1)).astype(np.float32)
+# A floor that uses up what rounding leaves of a level, and keeps clear of slow subnormal numbers.
+_LEAST_MASS = 2.0**-22
 _POISSON_TRIALS = 2.0**24
 
 
 @inline
-def _rarer(chance: float) -> float:
-    """Draws count the rarer outcome, and are mirrored afterwards."""
-    return larger(smaller(chance, f32(1) - chance), f32(0))
+def _expand(level: Vector, mean: Vector, p: Vector) -> Vector:
+    z = normal_quantile(level)
+    pq = p * (f32(1) - p)
+    spread = sqrt(larger(mean * (f32(1) - p), 1))
+    square = z * z
+    skew = (f32(1 / 3) + f32(1 / 3) * p) + (f32(1 / 6) - f32(1 / 3) * p) * square
+    kurtosis = (f32(14 / 72) * pq - f32(2 / 72)) - (f32(1 / 72) + f32(2 / 72) * pq) * square
+    return larger(round_down(mean + (skew + z * (spread + kurtosis / spread))), 0)
 
 
 @inline
-def _mirrored(count: float, trials: float, chance: float) -> float:
-    count = clip(count, f32(0), trials)
-    return trials - count if chance > f32(0.5) else count
-
-
-@inline
-def _inversion_start(level: float, trials: float, p: float) -> tuple[float, float, float]:
-    """The level left to cover, the mass at zero, and the odds."""
-    # Shading the level keeps rounding in the running sum from carrying it past the whole mass.
-    shaded = level * (f32(1) - f32(1e-6) * trials * p)
-    return shaded, exp(trials * log_complement(p)), larger(p, f32(_TINY)) / (f32(1) - p)
-
-
-@inline
-def _next_mass(mass: float, trials: float, odds: float, count: int) -> float:
-    factor = (trials - f32(count)) * odds * f32(1 / (count + 1))
-    return larger(mass * factor, f32(_TINY))
-
-
-@kernel
-def _expand(levels: Floats, trials: Floats, chance: Floats, out: Floats) -> None:
-    for lane in range(LANES):
-        out[lane] = normal_quantile(levels[lane])
-    for lane in range(LANES):
-        z, n, p = out[lane], trials[lane], _rarer(chance[lane])
-        pq = p * (f32(1) - p)
-        spread = math.sqrt(larger(n * pq, f32(_TINY)))
-        skew = (f32(2) + f32(2) * p + (f32(1) - f32(2) * p) * z * z) * f32(1 / 6)
-        kurtosis = z * (f32(14) * pq - f32(2) - (f32(1) + f32(2) * pq) * z * z)
-        offset = spread * z + skew + kurtosis / (f32(72) * spread)
-        out[lane] = _mirrored(floor(n * p + offset), n, chance[lane])
-
-
-@kernel
-def _invert_small(levels: Floats, trials: Floats, chance: Floats, out: Floats) -> None:
-    unfinished = i32(0)
-    for lane in range(LANES):
-        n, p = trials[lane], _rarer(chance[lane])
-        is_small = n * p < f32(_EXACT_BELOW)
-        level, mass, odds = _inversion_start(levels[lane], n, p if is_small else f32(0))
-        count = f32(0)
-        for step in range(_LOCK_STEPS):
+def _invert(level: Vector, trials: Vector, p: Vector) -> Vector:
+    """Count the masses, from that of zero, that the level has room for."""
+    odds = p / (f32(1) - p)
+    top = (trials + 1) * odds
+    mass = exp(trials * log_complement(p))
+    level -= mass
+    count = repeat(f32(0))
+    for first in range(0, _MOST_STEPS, _STEPS_AT_ONCE):
+        if not any_lane(level > 0):
+            break
+        for step in range(_STEPS_AT_ONCE):
+            count = where(level > 0, count + 1, count)
+            mass = larger(mass * (top * _RECIPROCALS[first + step] - odds), _LEAST_MASS)
             level -= mass
-            count += f32(1) if level > f32(0) else f32(0)
-            mass = _next_mass(mass, n, odds, step)
-        goes_on = level > f32(0)
-        unfinished = i32(unfinished | i32(goes_on))
-        result = f32(-1) if goes_on else _mirrored(count, n, chance[lane])
-        out[lane] = result if is_small else out[lane]
-    if unfinished:
-        for lane in range(LANES):
-            if out[lane] < 0:
-                out[lane] = _invert_one(levels[lane], trials[lane], chance[lane])
+    return count
 
 
-@kernel
-def _invert_one(level: float, trials: float, chance: float) -> float:
-    level, mass, odds = _inversion_start(level, trials, _rarer(chance))
-    count = 0
-    while level > mass and mass > f32(1e-9) and count < _MOST_STEPS:
-        level -= mass
-        mass = _next_mass(mass, trials, odds, count)
-        count += 1
-    return _mirrored(f32(count), trials, chance)
+@inline
+def binomial_quantile(level: Vector, trials: Vector, chance: Vector) -> Vector:
+    """`chance` may be a float32 scalar. The rarer outcome is counted, and mirrored afterwards."""
+    p = larger(smaller(chance, f32(1) - chance), f32(0))
+    mean = trials * p
+    is_small = mean < _EXACT_BELOW
+    count = _expand(level, mean, p) if any_lane(mean >= _EXACT_BELOW) else repeat(f32(0))
+    if any_lane(is_small):
+        count = where(is_small, _invert(level, where(is_small, trials, 0), p), count)
+    count = smaller(count, trials)
+    return where(chance > f32(0.5), trials - count, count)
 
 
 @kernel
 def binomial_quantiles(levels: Floats, trials: Floats, chance: Floats, out: Floats) -> None:
-    small = i32(0)
-    for lane in range(LANES):
-        small = i32(small + i32(trials[lane] * _rarer(chance[lane]) < f32(_EXACT_BELOW)))
-    if small < LANES:
-        _expand(levels, trials, chance, out)
-    if small > 0:
-        _invert_small(levels, trials, chance, out)
+    out_of_line()
+    for lane in vector_starts():
+        count = binomial_quantile(load(levels, lane), load(trials, lane), load(chance, lane))
+        store(out, lane, count)
 
 
 @kernel

@@ -13,6 +13,7 @@ from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
+from numba.extending import register_jitable
 
 from rtscope.folders import cache_folder
 from rtscope.version import __version__
@@ -33,26 +34,39 @@ def reduction(function: Function) -> Function:
 
 
 def inline(function: Function) -> Function:
-    """A scalar helper that dissolves into its caller's loop, which can then be vectorised."""
-    return cast(Function, _jit(_FUSED_MULTIPLY_ADD, forceinline=True)(function))
+    """A helper on scalars or vectors that dissolves into its caller's loop."""
+    return cast(Function, numba.njit(**_options(forceinline=True))(function))
 
 
-def _jit(fastmath: frozenset[str], **options: bool) -> Any:
-    return numba.njit(
-        nogil=True,
-        error_model="numpy",
-        fastmath=set(fastmath),
-        no_cfunc_wrapper=True,
-        _nrt=False,
-        **options,
-    )
+def subroutine(function: Function) -> Function:
+    """Like a kernel, but only kernels can call it, so it compiles sooner."""
+    return cast(Function, register_jitable(**_options())(function))
+
+
+def stage(function: Function) -> Function:
+    """A part of one kernel, named for the reader's sake. What it calls is not compiled again."""
+    return cast(Function, numba.njit(inline="always")(function))
+
+
+def _options(
+    fastmath: frozenset[str] = _FUSED_MULTIPLY_ADD, *, forceinline: bool = False
+) -> dict[str, Any]:
+    # An option that is left out would be inherited from whichever caller is compiled first.
+    return {
+        "nogil": True,
+        "error_model": "numpy",
+        "fastmath": set(fastmath),
+        "forceinline": forceinline,
+        "no_cfunc_wrapper": True,
+        "_nrt": False,
+    }
 
 
 def _compile(function: Function, fastmath: frozenset[str]) -> Function:
     # numba's cache misses edits to callees in other files, so the folder is named by their hash.
     package = Path(inspect.getfile(function)).parent
     folder = cache_folder() / "kernels" / f"{__version__}-{_fingerprint(package)}"
-    dispatcher = _jit(fastmath)(function)
+    dispatcher = numba.njit(**_options(fastmath))(function)
     shared_folder, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder)
     try:
         dispatcher.enable_caching()

@@ -4,11 +4,12 @@ Streams are seeded afresh from (key, block) whenever a block is worked on. So no
 which thread took the block, and a checkpoint needs no random state.
 """
 
-import numpy as np
+import hashlib
 
 from rtscope.sampling.blocks import LANES, Floats
-from rtscope.sampling.intrinsics import bits_of, f32, from_bits, u32, u64
+from rtscope.sampling.intrinsics import bits_of, from_bits, out_of_line, u32, u64
 from rtscope.sampling.jit import inline, kernel
+from rtscope.sampling.vectors import WIDTH, Vector, load, store
 
 # `streams` is STREAM_ROWS rows of a scratch array: four of state, two for the draws' own use.
 STREAM_ROWS = 6
@@ -23,8 +24,8 @@ _ONE_BITS = 0x3F800000
 
 def stream_key(seed: int, *purpose: int) -> int:
     """An independent key for each seed and purpose, such as (seed, day)."""
-    words = np.random.SeedSequence(seed, spawn_key=purpose).generate_state(1, np.uint64)
-    return int(words[0]) >> 1
+    name = ",".join(str(int(number)) for number in (seed, *purpose))
+    return int.from_bytes(hashlib.blake2b(name.encode(), digest_size=8).digest()) >> 1
 
 
 @inline
@@ -37,6 +38,7 @@ def _splitmix(position: int) -> int:
 
 @kernel
 def seed_streams(streams: Floats, key: int, block: int) -> None:
+    out_of_line()
     for half in range(2):
         first = u64(key) + u64((2 * block + half) * LANES)
         low, high = streams[2 * half], streams[2 * half + 1]
@@ -46,16 +48,23 @@ def seed_streams(streams: Floats, key: int, block: int) -> None:
             high[lane] = from_bits(u32(word >> u64(32)))
 
 
+@inline
+def next_uniform(streams: Floats) -> Vector:
+    """From the first lanes of `streams`. Odd multiples of 2^-24, so never 0 or 1."""
+    a, b = bits_of(load(streams, 0)), bits_of(load(streams, 1))
+    c, d = bits_of(load(streams, 2)), bits_of(load(streams, 3))
+    drawn = a + d
+    c, d = c ^ a, d ^ b
+    store(streams, 0, from_bits(a ^ d))
+    store(streams, 1, from_bits(b ^ c))
+    store(streams, 2, from_bits(c ^ (b << 9)))
+    store(streams, 3, from_bits((d << 11) | (d >> 21)))
+    return from_bits((drawn >> 9) | _ONE_BITS) - (1 - 2.0**-24)
+
+
 @kernel
 def uniform(streams: Floats, out: Floats) -> None:
-    """Odd multiples of 2^-24: never 0 or 1, and symmetric about a half."""
-    for lane in range(LANES):
-        a, b = bits_of(streams[0, lane]), bits_of(streams[1, lane])
-        c, d = bits_of(streams[2, lane]), bits_of(streams[3, lane])
-        drawn = u32(a + d)
-        c, d = u32(c ^ a), u32(d ^ b)
-        streams[0, lane] = from_bits(u32(a ^ d))
-        streams[1, lane] = from_bits(u32(b ^ c))
-        streams[2, lane] = from_bits(u32(c ^ u32(b << u32(9))))
-        streams[3, lane] = from_bits(u32(u32(d << u32(11)) | (d >> u32(21))))
-        out[lane] = from_bits(u32((drawn >> u32(9)) | u32(_ONE_BITS))) - f32(1 - 2.0**-24)
+    """Never 0 or 1, and symmetric about a half."""
+    out_of_line()
+    for lane in range(0, LANES, WIDTH):
+        store(out, lane, next_uniform(streams[:, lane:]))

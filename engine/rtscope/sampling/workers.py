@@ -39,7 +39,13 @@ class Workers:
         self._scratch = aligned_zeros(self.threads, SCRATCH_ROWS, LANES)
         self._pool: ThreadPoolExecutor | None = None
 
-    def run(self, kernel: Callable[..., None], *arguments: object) -> None:
+    def run(
+        self,
+        kernel: Callable[..., None],
+        *arguments: object,
+        meanwhile: Callable[[], None] | None = None,
+    ) -> None:
+        """The caller does `meanwhile`, which must not use these workers, before it joins in."""
         if self._pool is None:
             self._pool = ThreadPoolExecutor(max(self.threads - 1, 1), "rtscope-worker")
         queue = np.zeros(1, dtype=np.int64)
@@ -47,6 +53,8 @@ class Workers:
             self._pool.submit(kernel, queue, scratch, *arguments) for scratch in self._scratch[1:]
         ]
         try:
+            if meanwhile is not None:
+                meanwhile()
             kernel(queue, self._scratch[0], *arguments)
         finally:
             for other in others:

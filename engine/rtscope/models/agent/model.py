@@ -34,7 +34,7 @@ class AgentModel:
         self.observed = np.column_stack([observations.stream(name) for name in OBSERVED_STREAMS])
         self.errors = observation_errors(observations, settings)
         is_seen = np.isfinite(self.observed)
-        self._is_observed = is_seen.any(axis=1)
+        self._is_observed = np.count_nonzero(is_seen, axis=1) > 0
         self._values = np.where(is_seen, self.observed, 0.0)
         self._inverse_errors = np.where(is_seen, 1 / self.errors, 0.0)
 

@@ -159,7 +159,8 @@ class PublishedSettings(Settings):
         ):
             still_infectious = np.cumsum(table[:0:-1])[::-1] / sum(table)
             infectivity[self.latent_days :][: len(still_infectious)] += weight * still_infectious
-        return np.trim_zeros(infectivity / infectivity.sum(), "b")
+        infectivity /= infectivity.sum()
+        return infectivity[: np.flatnonzero(infectivity)[-1] + 1]
 
     def delay_distribution(self) -> NDArray[np.float64]:
         """Probabilities by days, from 0, between an infection and its entry into T."""
