@@ -18,6 +18,7 @@ from rtscope_desktop.theme import theme
 Values = NDArray[np.float64]
 
 _FAR_PIXELS = 20_000.0
+_SMOOTH = QPainter.RenderHint.Antialiasing
 
 
 @dataclass(frozen=True)
@@ -28,6 +29,7 @@ class Canvas:
     x_range: tuple[float, float]
     y_range: tuple[float, float]
     is_log: bool
+    is_draft: bool
 
     def x(self, values: Any) -> Values:
         low, high = self.x_range
@@ -96,7 +98,7 @@ class Line(Layer):
 
     def _pen(self) -> QPen:
         pen = QPen(theme.colour(self.colour, self.opacity), self.width * theme.scale)
-        pen.setCapStyle(Qt.PenCapStyle.RoundCap if self.opacity == 1 else Qt.PenCapStyle.FlatCap)
+        pen.setCapStyle(Qt.PenCapStyle.FlatCap)
         if self.dashed:
             pen.setDashPattern([2.5, 2.5])
         return pen
@@ -108,6 +110,10 @@ class Line(Layer):
             for stretch in _stretches(np.isfinite(y)):
                 painter.drawPolyline(_polygon(x[stretch], y[stretch]))
         else:  # A wide polyline costs fifteen times as much as its segments.
+            pen = painter.pen()
+            if self.opacity == 1:  # Overlapping ends close the joints.
+                pen.setCapStyle(Qt.PenCapStyle.SquareCap)
+                painter.setPen(pen)
             _draw_segments(painter, x[:-1], y[:-1], x[1:], y[1:])
 
     def paint_key(self, painter: QPainter, box: QRectF) -> None:
@@ -141,12 +147,14 @@ class Band(Layer):
         x, low, high = canvas.x(self.x), canvas.y(self.y), canvas.y(self.high)
         painter.setPen(Qt.PenStyle.NoPen)
         painter.setBrush(theme.colour(self.colour, self.opacity))
+        painter.setRenderHint(_SMOOTH, not canvas.is_draft)
         for part in _stretches(np.isfinite(low + high)):
             outline = (
                 np.concatenate([x[part], x[part][::-1]]),
                 np.concatenate([low[part], high[part][::-1]]),
             )
             painter.drawPolygon(_polygon(*outline))
+        painter.setRenderHint(_SMOOTH)
 
     def values_at(self, index: int) -> tuple[float, ...]:
         return float(self.y[index]), float(self.high[index])
@@ -167,7 +175,9 @@ class Dots(Layer):
         x, y = canvas.x(self.x), canvas.y(self.y)
         is_known = np.isfinite(x + y)
         painter.setPen(self._pen())
+        painter.setRenderHint(_SMOOTH, not canvas.is_draft or self.size > 3)
         painter.drawPoints(_polygon(x[is_known], y[is_known]))
+        painter.setRenderHint(_SMOOTH)
 
     def paint_key(self, painter: QPainter, box: QRectF) -> None:
         painter.setPen(Qt.PenStyle.NoPen)
