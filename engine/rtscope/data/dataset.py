@@ -1,46 +1,131 @@
 """An opened file: its regions, and each one's observations."""
 
 import datetime as dt
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
-import numpy as np
-
-from rtscope.data.observations import Observations, Series
+from rtscope.data.assembly import assemble
+from rtscope.data.checks import check
+from rtscope.data.events import known_events
+from rtscope.data.masking import switch_off
+from rtscope.data.observations import STREAMS, Finding, Observations
+from rtscope.data.options import ReadOptions, Source, parse_span
+from rtscope.data.questions import note
+from rtscope.data.regions import Regions, Selection, identity
+from rtscope.data.reports import Reported, Reports
+from rtscope.data.sources import MOST_YEARS
 from rtscope.errors import DataError
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Dataset:
     name: str
-    start: dt.date
-    values: dict[str, Series]
-    subregions: tuple[str, ...] = ()
-    total: str = ""
-    period: int = 1
+    sources: tuple[Source, ...]
+    options: ReadOptions
+    headers: tuple[str, ...]
+    credit: str
+    notes: tuple[Finding, ...]
+    """What was found while reading, whatever the region."""
+    _reports: tuple[Reports, ...]
+    _regions: Regions
 
     @property
     def regions(self) -> tuple[str, ...]:
-        return (self.total, *self.subregions) if self.total else self.subregions
+        """The whole, where there is one, then its parts. Empty for one series with no name."""
+        return self._regions.names
+
+    @property
+    def subregions(self) -> tuple[str, ...]:
+        """The regions that do not overlap: no national row and no group of countries."""
+        return self._regions.subregions
+
+    @property
+    def districts(self) -> tuple[str, ...]:
+        """Parts of regions that can be asked for too, such as `Hubei, China`."""
+        return self._regions.districts
 
     @property
     def default_region(self) -> str | None:
-        return self.regions[0] if self.regions else None
+        """None if there are no regions, or if the user must choose among them."""
+        return self._regions.default
+
+    @property
+    def period(self) -> int:
+        """7 for weekly reports, otherwise 1."""
+        return self._reports[0].period
 
     def observations(
         self, region: str | None = None, first: dt.date | None = None, last: dt.date | None = None
     ) -> Observations:
-        region = region or self.default_region or ""
-        names = [name.casefold() for name in self.subregions]
-        parts = [part.strip().casefold() for part in region.split("+")]
-        if not names or region.casefold() == self.total.casefold():
-            rows = list(range(len(names) or 1))
-        elif set(parts) <= set(names):
-            rows = [names.index(part) for part in parts]
-        else:
-            raise DataError(f"{self.name} has no region called {region}.")
-        streams = {role: values[rows].sum(axis=0) for role, values in self.values.items()}
-        if "cumulative_cases" in streams:
-            streams["cases"] = np.diff(streams.pop("cumulative_cases"), prepend=np.nan)
-        found = Observations.daily(self.start, **streams, region=region, source=self.name)
-        found.case_days[:] *= self.period
-        return found.between(first, last)
+        """`region` is a name, `A+B` or `all`. A week is kept if it begins within the dates."""
+        selection = self._regions.select(region)
+        notes = list(self.notes)
+        found = self._sums(selection, notes)
+        whole = assemble(found)
+        if not any(map(whole.has, STREAMS)):
+            raise DataError(
+                f"{self.name} has no usable counts for {selection.name or 'its one series'}. "
+                "A running total needs two reports, and a sum needs every part; choose another "
+                "region or column."
+            )
+        notes += self._remarks(selection, chosen=bool(region))
+        whole = replace(whole, findings=(*notes, *whole.findings))
+        flagged = check(whole, self.period, from_totals="cases" not in found)
+        findings = sorted((*whole.findings, *flagged), key=lambda f: f.first or dt.date.min)
+        result = replace(
+            whole,
+            region=selection.name,
+            source=self.name,
+            credit=self.credit,
+            findings=tuple(findings),
+            events=known_events(selection.name) or known_events(identity(selection.name)),
+        )
+        for text in self.options.ignore:
+            result = switch_off(result, *parse_span(text))
+        return self._between(result, first, last)
+
+    def _sums(
+        self, selection: Selection, notes: list[Finding]
+    ) -> dict[str, tuple[Reports, Reported]]:
+        found = {}
+        for reports in self._reports:
+            wanted = self._regions.wanted(reports, selection)
+            if wanted and (total := reports.total(wanted)):
+                found[reports.role] = (reports, total)
+            else:
+                notes.append(
+                    note(f"{reports.origin} has no {reports.header} for {selection.name}.", "gap")
+                )
+        if not found:
+            raise DataError(
+                f"{self.name} has no counts for {selection.name}. Choose another region."
+            )
+        return found
+
+    def _remarks(self, selection: Selection, chosen: bool) -> list[Finding]:
+        regions, remarks = self._regions, []
+        if selection.remark:
+            remarks.append(note(selection.remark))
+        if not selection.parts and regions.is_summed:
+            remarks.append(note(f"{selection.name} is the sum of {len(self.subregions)} regions."))
+        elif not chosen and self.subregions and not selection.parts:
+            remarks.append(note(f"{selection.name} is the file's total for all its regions."))
+        return remarks
+
+    def _between(
+        self, whole: Observations, first: dt.date | None, last: dt.date | None
+    ) -> Observations:
+        if first and last and last < first:
+            raise DataError(f"The last day, {last}, comes before the first, {first}. Swap them.")
+        if first and (whole.end - first).days > MOST_YEARS * 365.25 + self.period:
+            raise DataError(
+                f"From {first} to {whole.end} is over the limit of {MOST_YEARS} years. "
+                "Choose a later first day."
+            )
+        if self.period == 1:
+            return whole.between(first, last)
+        # Weeks are never cut. The data begin on the first day of one.
+        if last and whole.start <= last < whole.end:
+            last += dt.timedelta(((whole.start - last).days - 1) % self.period)
+        if first and whole.start < first <= whole.end:
+            first += dt.timedelta((whole.start - first).days % self.period)
+        return whole.between(first, last)

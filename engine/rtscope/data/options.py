@@ -1,8 +1,154 @@
-"""The choices that override the reader's guesses."""
+"""What to read, and the choices that override the reader's guesses."""
 
-from dataclasses import dataclass, field
+import codecs
+import datetime as dt
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import asdict, dataclass, field
+from pathlib import Path
+from typing import Any, Self
+
+from rtscope.errors import SettingsError
+
+COUNT_ROLES = (
+    "cases",
+    "cumulative_cases",
+    "treated",
+    "recovered",
+    "deaths",
+    "new_recovered",
+    "new_deaths",
+)
+ROLES = ("date", "region", *COUNT_ROLES, "year", "month", "day", "week", "subregion", "measure")
+# The role of each quantity as a count per period, and as a running total.
+FORMS = {
+    "cases": ("cases", "cumulative_cases"),
+    "recovered": ("new_recovered", "recovered"),
+    "deaths": ("new_deaths", "deaths"),
+    "treated": ("treated", "treated"),
+}
+NEW_ROLES = ("cases", "new_recovered", "new_deaths")
+QUANTITY = {role: quantity for quantity, roles in FORMS.items() for role in roles}
+CHOICES = {
+    "shape": ("columns", "regions", "line-list"),
+    "date_order": ("dmy", "mdy", "ymd"),
+    "weeks": ("iso", "mmwr"),
+    "dated_by": ("first", "last"),
+    "decimal": (".", ","),
+    "duplicates": ("last", "sum"),
+    "absent_days": ("blank", "zero", "covered"),
+}
+
+
+@dataclass(frozen=True)
+class Pasted:
+    """Cells copied from a spreadsheet, or any other table held as text."""
+
+    text: str
+    name: str = "Pasted cells"
+
+
+Source = str | Path | Pasted
+Sources = Source | Sequence[Source]
 
 
 @dataclass(frozen=True)
 class ReadOptions:
+    """Whatever is left empty is worked out from the file. docs/data-formats.md describes each."""
+
     columns: dict[str, str] = field(default_factory=dict)
+    """Role to header. An empty header means that no column has the role."""
+    holds: dict[str, str] = field(default_factory=dict)
+    """File or sheet name to the role of its counts, where no header says. "" names every file."""
+    where: dict[str, str] = field(default_factory=dict)
+    """Header to the value of the rows to keep."""
+    sheets: tuple[str, ...] = ()
+    missing: tuple[str, ...] = ()
+    header_row: int | None = None
+    """Counted from 1; 0 for a table with no header."""
+    encoding: str = ""
+    separator: str = ""
+    shape: str = ""
+    date_order: str = ""
+    weeks: str = ""
+    dated_by: str = ""
+    decimal: str = ""
+    duplicates: str = ""
+    absent_days: str = ""
+    ignore: tuple[str, ...] = ()
+    """Streams or days to leave blank, each as STREAM, FROM:TO or STREAM:FROM:TO."""
+    remembered: bool = True
+    """Whether a mapping saved for the same headers applies."""
+
+    def __post_init__(self) -> None:
+        for name, allowed in CHOICES.items():
+            if getattr(self, name):
+                _require(name, name.replace("_", " "), getattr(self, name), allowed)
+        for role in self.columns:
+            _require("columns", "role of a column", role, ROLES)
+        for role in self.holds.values():
+            _require("holds", "role of a file's counts", role, COUNT_ROLES)
+        for text in self.ignore:
+            parse_span(text)
+        if self.header_row is not None and self.header_row < 0:
+            raise SettingsError("The header row is counted from 1, or 0 for none.", "header_row")
+        if self.separator and not (
+            len(self.separator) == 1 and self.separator.isascii() and self.separator not in '"\r\n'
+        ):
+            raise SettingsError("The separator must be one character, such as ;.", "separator")
+        if self.encoding:
+            try:
+                "".encode(codecs.lookup(self.encoding).name)
+            except (LookupError, UnicodeError):
+                raise SettingsError(
+                    f"There is no encoding called {self.encoding}. Try utf-8, cp932 or cp1252.",
+                    "encoding",
+                ) from None
+
+    def to_json(self) -> dict[str, Any]:
+        """Only what differs from the defaults."""
+        defaults = asdict(ReadOptions())
+        changed = {name: own for name, own in asdict(self).items() if own != defaults[name]}
+        return {name: list(own) if isinstance(own, tuple) else own for name, own in changed.items()}
+
+    @classmethod
+    def from_json(cls, stored: Mapping[str, Any]) -> Self:
+        fields: dict[str, Any] = {
+            name: tuple(own) if isinstance(own, list) else own for name, own in stored.items()
+        }
+        try:
+            return cls(**fields)
+        except (TypeError, AttributeError):
+            raise SettingsError(
+                "The stored reading options are damaged, or from a newer Rt Scope."
+            ) from None
+
+
+def parse_day(text: str) -> dt.date:
+    """A date that the user typed: year, month and day, in that order."""
+    found = re.fullmatch(r"(\d{4})(?:[-/.](\d\d?)[-/.](\d\d?)|(\d\d)(\d\d))", text.strip())
+    try:
+        day = dt.date(*(int(part) for part in found.groups() if part)) if found else None
+    except ValueError:
+        day = None
+    if day is None:
+        raise SettingsError(f"{text!r} is not a date. Write it like 2024-01-31.")
+    return day
+
+
+def parse_span(text: str) -> tuple[str, dt.date | None, dt.date | None]:
+    """An entry of `ReadOptions.ignore`. One date is one day, and an empty end is open."""
+    parts = [part.strip() for part in text.split(":")]
+    stream = parts.pop(0) if parts[0][:1].isalpha() else "all"
+    _require("ignore", "stream to ignore", stream, (*FORMS, "all"))
+    if len(parts) > 2:
+        raise SettingsError(f"Expected STREAM:FROM:TO, but got {text!r}.", "ignore")
+    days = [parse_day(part) if part else None for part in parts] or [None]
+    return stream, days[0], days[-1]
+
+
+def _require(setting: str, label: str, value: str, allowed: Sequence[str]) -> None:
+    if value not in allowed:
+        raise SettingsError(
+            f"The {label} cannot be {value!r}. Choose from: {' '.join(allowed)}", setting
+        )

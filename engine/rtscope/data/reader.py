@@ -1,55 +1,53 @@
-"""Files in, observations out."""
+"""Files in, observations out: the one reader behind the window, the command line and the API."""
 
 import datetime as dt
-from collections.abc import Mapping, Sequence
-from pathlib import Path
-
-import pandas as pd
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from os import PathLike
 
 from rtscope.data.dataset import Dataset
 from rtscope.data.observations import Observations
-from rtscope.data.options import ReadOptions
+from rtscope.data.options import Pasted, ReadOptions, Source, Sources, parse_day
+from rtscope.data.preview import Preview
+from rtscope.data.sources import fetch
+from rtscope.errors import DataError
 from rtscope.progress import Progress, no_progress
 
-Sources = str | Path | Sequence[str | Path]
-_HEADERS = {
-    "date": ("date", "dates", "data", "reference_date", "week_start"),
-    "region": ("region", "prefectureNameE", "Country/Region"),
-    "cases": ("cases", "I", "nuovi_positivi"),
-    "cumulative_cases": ("testedPositive", "cumulative_cases"),
-    "treated": ("treated", "hospitalized", "totale_positivi"),
-    "recovered": ("recovered", "discharged", "dimessi_guariti"),
-    "deaths": ("deaths", "deceduti"),
-}
+
+@dataclass(frozen=True)
+class Examination:
+    """How far reading got: a dataset, or else an error, which may be a `NeedsAnswer`."""
+
+    previews: tuple[Preview, ...]
+    dataset: Dataset | None = None
+    error: DataError | None = None
+
+    @property
+    def needs_review(self) -> bool:
+        """Whether the user must answer a question, choose a region or confirm an assumption."""
+        if self.dataset is None:
+            return True
+        must_choose = bool(self.dataset.regions) and self.dataset.default_region is None
+        return must_choose or any(note.kind == "assumption" for note in self.dataset.notes)
+
+
+def examine(
+    sources: Sources, *, options: ReadOptions | None = None, progress: Progress = no_progress
+) -> Examination:
+    """Like `open_dataset`, but a fault in the data is returned with what was understood so far."""
+    previews: list[Preview] = []
+    try:
+        dataset = _open(sources, options or ReadOptions(), progress, previews)
+    except DataError as error:
+        return Examination(tuple(previews), error=error.with_traceback(None))
+    return Examination(tuple(previews), dataset)
 
 
 def open_dataset(
     sources: Sources, *, options: ReadOptions | None = None, progress: Progress = no_progress
 ) -> Dataset:
-    path = Path(sources if isinstance(sources, str | Path) else sources[0])
-    frame = pd.read_csv(path)
-    japan = "prefectureNameE" in frame
-    if japan:
-        frame["date"] = pd.to_datetime(frame[["year", "month"]].assign(day=frame["date"]))
-    if "Country/Region" in frame:
-        frame = frame.groupby("Country/Region")[list(frame.columns[4:])].sum().reset_index()
-        frame = frame.melt("Country/Region", var_name="date", value_name="cumulative_cases")
-        frame["date"] = pd.to_datetime(frame["date"], format="%m/%d/%y")
-    roles = {role: name for role, names in _HEADERS.items() for name in names if name in frame}
-    roles |= options.columns if options else {}
-    period = 7 if roles["date"] == "week_start" else 1
-    days = pd.to_datetime(frame[roles.pop("date")]).dt.normalize() + pd.Timedelta(days=period - 1)
-    region = roles.pop("region", None)
-    frame = frame.assign(_day=days, _region=frame[region] if region else "")
-    calendar = pd.date_range(days.min(), days.max())
-    values = {
-        role: frame.pivot(index="_region", columns="_day", values=name)
-        .reindex(columns=calendar)
-        .to_numpy(float)
-        for role, name in roles.items()
-    }
-    names = tuple(sorted(set(frame["_region"]))) if region else ()
-    return Dataset(path.name, calendar[0].date(), values, names, "Japan" if japan else "", period)
+    """Read a file, pasted cells, or several of them as one data set."""
+    return _open(sources, options or ReadOptions(), progress, [])
 
 
 def read_observations(
@@ -61,6 +59,23 @@ def read_observations(
     columns: Mapping[str, str] | None = None,
     options: ReadOptions | None = None,
 ) -> Observations:
-    dataset = open_dataset(sources, options=ReadOptions(dict(columns)) if columns else options)
-    begin, end = (dt.date.fromisoformat(d) if isinstance(d, str) else d for d in (first, last))
-    return dataset.observations(region, begin, end)
+    """One region's reports. `columns` maps roles, such as `cases`, to headers."""
+    options = options or ReadOptions()
+    begin, end = (None if day is None else parse_day(str(day)[:10]) for day in (first, last))
+    options = replace(options, columns={**options.columns, **(columns or {})})
+    return open_dataset(sources, options=options).observations(region, begin, end)
+
+
+def _open(
+    sources: Sources, options: ReadOptions, progress: Progress, previews: list[Preview]
+) -> Dataset:
+    listed: list[Source] = (
+        [sources] if isinstance(sources, str | PathLike | Pasted) else list(dict.fromkeys(sources))
+    )
+    if not listed:
+        raise DataError("No file was given. Name one that holds dates and counts.")
+    contents = [fetch(source) for source in listed]
+    # Imported only now, so that a file beyond the limits is refused before pandas has loaded.
+    from rtscope.data.loading import Loader
+
+    return Loader(options, progress, previews).load(listed, contents)

@@ -1,0 +1,62 @@
+"""Several files or sheets as one data set."""
+
+import numpy as np
+
+from rtscope.data.observations import Finding
+from rtscope.data.options import COUNT_ROLES
+from rtscope.data.questions import assumption, listing
+from rtscope.data.regions import identity
+from rtscope.data.reports import Reports, Unit
+
+
+def join(tables: list[tuple[str, list[Reports]]]) -> tuple[list[Reports], list[Finding]]:
+    """One `Reports` for each role, from each table's label and reports. Later tables come last."""
+    notes = []
+    if _are_regions(tables):
+        tables = [(label, [_as_region(each, label) for each in own]) for label, own in tables]
+        labels = listing(label for label, _ in tables)
+        notes.append(
+            assumption(f"{labels} give different counts for the same days, so each is a region.")
+        )
+    by_role = ([r for _, own in tables for r in own if r.role == role] for role in COUNT_ROLES)
+    return [_concatenate(same) for same in by_role if same], notes
+
+
+def _are_regions(tables: list[tuple[str, list[Reports]]]) -> bool:
+    """Two editions of one series agree on most days. Two regions do not."""
+    if len({label for label, _ in tables}) < max(2, len(tables)):
+        return False
+    if any(each.units != [Unit()] for _, own in tables for each in own):
+        return False
+    first, second = (own[0] for _, own in tables[:2])
+    _, left, right = np.intersect1d(first.days, second.days, return_indices=True)
+    differ = np.abs(first.values[left] - second.values[right]) > 0
+    return (
+        first.role == second.role and not first.duplicates and differ.sum() > max(2, len(left) / 2)
+    )
+
+
+def _as_region(reports: Reports, name: str) -> Reports:
+    return reports.changed(units=[Unit(name)])
+
+
+def _concatenate(same: list[Reports]) -> Reports:
+    if len(same) == 1:
+        return same[0]
+    units: dict[tuple[str, ...], tuple[int, Unit]] = {}
+    codes = []
+    for reports in same:
+        keys = [(identity(unit.region), *unit[1:]) for unit in reports.units]
+        shared = [
+            units.setdefault(key, (len(units), unit))[0]
+            for key, unit in zip(keys, reports.units, strict=True)
+        ]
+        codes.append(np.array(shared, dtype=np.int32)[reports.codes])
+    return same[0].changed(
+        origin=" and ".join(reports.origin for reports in same),
+        units=[unit for _, unit in units.values()],
+        codes=np.concatenate(codes),
+        days=np.concatenate([reports.days for reports in same]),
+        values=np.concatenate([reports.values for reports in same]),
+        period=min(reports.period for reports in same),
+    )

@@ -1,0 +1,56 @@
+"""What the user does with the data check: pick out its faults, and switch reports off."""
+
+import datetime as dt
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from rtscope.data.observations import STREAMS, Finding, Observations
+from rtscope.data.questions import dated
+from rtscope.errors import DataError
+
+_NOT_FAULTS = ("reading", "derived", "switched_off")
+
+
+def is_problem(finding: Finding) -> bool:
+    """A fault or a doubt, as opposed to a note on how the file was read."""
+    return finding.kind not in _NOT_FAULTS
+
+
+def switch_off(
+    observations: Observations,
+    stream: str = "all",
+    first: dt.date | None = None,
+    last: dt.date | None = None,
+) -> Observations:
+    """Blank one stream, or `all`, from `first` to `last`, with every report that covers a day."""
+    if stream not in ("all", *STREAMS):
+        raise DataError(f"There is no stream {stream!r}. Choose from: all {' '.join(STREAMS)}")
+    begin = max(first or observations.start, observations.start)
+    end = min(last or observations.end, observations.end)
+    if first and last and last < first:
+        raise DataError(f"The days to switch off end on {last}, before they start on {first}.")
+    if end < begin:
+        return observations
+    low, high = ((day - observations.start).days for day in (begin, end))
+    days = np.arange(len(observations))
+    changes: dict[str, Any] = {}
+    for name in STREAMS if stream == "all" else (stream,):
+        reach = np.maximum(observations.case_days, 1) - 1 if name == "cases" else 0
+        off = (days >= low) & (days - reach <= high)
+        changes[name] = np.where(off, np.nan, observations.stream(name))
+        if name == "cases":
+            changes["case_days"] = np.where(off, 0, observations.case_days)
+    what = "every stream was" if stream == "all" else f"the stream of {stream} was"
+    finding = dated(
+        "switched_off",
+        "" if stream == "all" else stream,
+        begin.toordinal(),
+        end.toordinal(),
+        f"{what} switched off by the user.",
+    )
+    result = replace(observations, findings=(*observations.findings, finding), **changes)
+    if not any(map(result.has, STREAMS)):
+        raise DataError("That would switch off every report. Leave at least one stream on.")
+    return result

@@ -1,0 +1,56 @@
+"""What the reader says when it cannot go on, or went on by an assumption."""
+
+import datetime as dt
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+from rtscope.data.observations import Finding
+from rtscope.errors import DataError
+
+
+class NeedsAnswer(DataError):
+    """The file can be read once the user settles something.
+
+    `problem` suits any interface, and the message adds the flag that settles it. `choices` maps
+    each answer, in words, to the fields of `ReadOptions` that it sets.
+    """
+
+    def __init__(
+        self, problem: str, remedy: str = "", choices: Mapping[str, dict[str, Any]] | None = None
+    ) -> None:
+        super().__init__(f"{problem} {remedy}".strip())
+        self.problem = problem
+        self.choices = dict(choices or {})
+
+
+def note(message: str, kind: str = "reading", stream: str = "") -> Finding:
+    """A finding about a whole file rather than some of its days."""
+    return Finding(kind, stream, None, None, message)
+
+
+def assumption(message: str, stream: str = "") -> Finding:
+    """A choice that the file does not settle, and that the user should look at."""
+    return note(message, "assumption", stream)
+
+
+def dated(kind: str, stream: str, first: int, last: int, message: str) -> Finding:
+    """A finding about the days with ordinals from `first` to `last`."""
+    begin, end = dt.date.fromordinal(int(first)), dt.date.fromordinal(int(last))
+    span = str(begin) if begin == end else f"{begin} to {end}"
+    return Finding(kind, stream, begin, end, f"{span}: {message}")
+
+
+def quoted(cell: object) -> str:
+    """A cell's text, short and safe to print on one line."""
+    text = "".join(letter if letter.isprintable() else " " for letter in str(cell)[:61])
+    return f'"{text[:57]}..."' if len(text) > 60 else f'"{text}"'
+
+
+def listing(names: Iterable[object], most: int = 12) -> str:
+    shown = list(names)
+    rest = f" and {len(shown) - most} more" if len(shown) > most else ""
+    return ", ".join(quoted(name)[1:-1] for name in shown[:most]) + rest
+
+
+def figure(value: float) -> str:
+    return f"{value:.10g}"

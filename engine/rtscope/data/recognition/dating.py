@@ -1,0 +1,279 @@
+"""Finding the column or columns that date each row, and setting aside rows with no date."""
+
+import re
+from collections.abc import Callable
+from functools import partial
+
+import numpy as np
+import pandas as pd
+
+from rtscope.data.questions import NeedsAnswer, assumption, listing, note, quoted
+from rtscope.data.recognition.draft import Draft
+from rtscope.data.recognition.timeline import Parsed, cell_at, to_days
+from rtscope.data.tables import dates
+from rtscope.data.tables.numbers import is_missing, readings
+from rtscope.data.tables.table import Cell, Column, Index, text_of
+from rtscope.data.vocabulary import cell_words, key, meaning, plain
+
+_PARTS = ("year", "month", "day", "week")
+_RANGES = {"year": (0, 2199), "month": (1, 12), "day": (1, 31), "week": (1, 53)}
+_BESIDE_A_PART = {*_PARTS, "date", "mmwr", "iso", "report", "count", "code", "first", "last"}
+_MONTH_AND_DAY = re.compile(
+    r"\d\d?[月/-]\d\d?日?(?: ?\(.+\))?|[a-z]{3,9}\.? \d\d?|\d\d?[ -][a-z]{3,9}"
+)
+Parser = Callable[[Cell], Parsed]
+
+
+def date_rows(draft: Draft) -> None:
+    """Set `draft.days`, and keep only the rows that have one."""
+    source = _chosen_source(draft) or _guessed_source(draft)
+    for role, column in source.items():
+        draft.use(role, column)
+    columns = list(source.values())
+    codes, combinations = _combine(columns)
+    parser = _parser(columns[0]) if len(source) == 1 else None
+    parsed = [
+        parser(cells[0]) if parser else _from_parts(dict(zip(source, cells, strict=True)))
+        for cells in combinations
+    ]
+    texts = [" ".join(map(text_of, cells)).strip() for cells in combinations]
+
+    def locate(code: int) -> str:
+        return cell_at(draft.table.place(int(np.argmax(codes == code)), columns[-1]), texts[code])
+
+    said = meaning(" ".join(column.name for column in columns))
+    weeks = "mmwr" if said.has("mmwr") else "iso" if said.has("iso") else ""
+    days = to_days(draft, parsed, locate, weeks)
+    if not days.any():
+        problem = f"{locate(0)} is not a date" if texts else f"{draft.table.name} has no rows"
+        raise NeedsAnswer(
+            f"{problem}.",
+            "Use dates such as 2024-01-31, or choose another with --column date=NAME.",
+        )
+    draft.days = days[codes]
+    if not days.all():
+        _set_aside(draft, columns, codes, texts)
+
+
+def _chosen_source(draft: Draft) -> dict[str, Column]:
+    parts = {role: column for role in _PARTS if (column := draft.given(role))}
+    date = None if parts.keys() & draft.chosen.keys() else draft.given("date")
+    if date and _holds_part(date, "day") and not parts:
+        parts, date = {"day": date}, None
+    if date is None and not parts:
+        return {}
+    single = date or parts.get("week")
+    if single and _share(single, _parser(single)) > 0:
+        return {"date" if date else "week": single}
+    found = _part_columns(draft) | parts
+    if date:
+        return _with_year(found, date) or {"date": date}
+    wanted = ("year", "week") if "week" in parts else ("year", "month", "day")
+    if missing := [role for role in wanted if role not in found]:
+        raise NeedsAnswer(
+            f"{draft.table.name} needs a column for the {missing[0]} to complete its dates.",
+            f"Name it with --column {missing[0]}=NAME.",
+        )
+    return {role: found[role] for role in wanted}
+
+
+def _guessed_source(draft: Draft) -> dict[str, Column]:
+    free = draft.free_columns()
+    ranked = sorted(
+        ((rank, column) for column in free if (rank := _rank(column))),
+        key=lambda pair: pair[0],
+        reverse=True,
+    )
+    parts = _part_columns(draft)
+    draft.used.update(column.name for column in parts.values())
+    if ranked and (ranked[0][0][0] or len(parts) < 2):
+        best = ranked[0][1]
+        draft.used.update(column.name for _, column in ranked)
+        rivals = [c.name for rank, c in ranked[1:] if rank[:2] == ranked[0][0][:2]]
+        if rivals and not meaning(best.name).has("first", "last"):
+            draft.notes.append(
+                assumption(
+                    f"Rows are dated by {best.name}. {listing(rivals)} could serve too "
+                    "(--column date=NAME)."
+                )
+            )
+        return {"date": best}
+    for wanted in (("year", "month", "day"), ("year", "week")):
+        if parts.keys() >= set(wanted):
+            return {role: parts[role] for role in wanted}
+    for column in free:
+        if source := _with_year(parts, column):
+            return source
+    raise _no_dates(draft, free)
+
+
+def _rank(column: Column) -> tuple[bool, ...] | None:
+    """How well a column would serve as the date, or None if it holds no dates."""
+    said = meaning(column.name)
+    named = said.has("date", "day", "week")
+    parser = _parser(column)
+    # Eight digits or a serial number are dates only under a fitting header, or when all are.
+    if _share(column, parser if named else _by_looks) < 0.5 and not _is_run_of_serials(column):
+        return None
+    sample = [parser(cell) for cell in column.sample()]
+    return (
+        len(set(sample) - {None}) > 1 and not said.has("aside"),
+        not said.has("deaths", "recovered", "discharged"),
+        not any(isinstance(date, dates.WeekNumber) for date in sample),
+        said.has("report", "confirmed"),
+        not said.has("last"),
+        named and not said.unknown,
+        named,
+    )
+
+
+def _is_run_of_serials(column: Column) -> bool:
+    sample = column.sample()
+    if meaning(column.name).concepts or len(sample) < 5 or isinstance(sample[0], str):
+        return False
+    serials = np.array([cell for cell in column.coded.cells if not isinstance(cell, str)])
+    in_range = dates.SERIALS[0] < serials.min() and serials.max() < dates.SERIALS[1]
+    return bool(in_range and np.isin(np.diff(np.sort(serials)), (1, 7)).mean() > 0.9)
+
+
+def _by_looks(cell: Cell) -> Parsed:
+    return dates.parse_date(cell) if dates.is_date(cell) else None
+
+
+def _parser(column: Column) -> Parser:
+    said = meaning(column.name)
+    if said.has("cases", "deaths", "rate", "other", "new", "total") and not said.has("date"):
+        return _by_looks
+    by_number = dates.parse_bare_week if said.has("week") else None
+    return partial(_parse, by_number)
+
+
+def _parse(bare_week: Parser | None, cell: Cell) -> Parsed:
+    week = bare_week(cell) if bare_week else None
+    if isinstance(week, dates.WeekNumber) and 1900 < week.year < 2200:
+        return week
+    return dates.parse_date(cell) or dates.parse_counted_date(cell)
+
+
+def _share(column: Column, accepts: Callable[[Cell], object]) -> float:
+    """The share of cells that pass. Footnotes are each distinct, so sentences are not counted."""
+    cells = [cell for cell in column.sample() if not is_missing(cell)]
+    passed = sum(bool(accepts(cell)) for cell in cells)
+    failed = sum(not accepts(cell) and not _is_prose(cell) for cell in cells)
+    return passed / (passed + failed) if passed else 0.0
+
+
+def _is_prose(cell: Cell) -> bool:
+    return isinstance(cell, str) and (len(cell) > 30 or not re.match(r"\s*\d", cell))
+
+
+def _holds_part(column: Column, role: str) -> bool:
+    low, high = _RANGES[role]
+    return _share(column, lambda cell: low <= (dates.parse_part(cell) or -1) <= high) > 0.8
+
+
+def _part_columns(draft: Draft) -> dict[str, Column]:
+    found: dict[str, Column] = {}
+    for column in draft.free_columns():
+        said = meaning(column.name)
+        if said.concepts <= _BESIDE_A_PART and len(said.unknown) < 2:
+            # Toyo Keizai calls the day of the month "date".
+            names = [role for role in _PARTS if said.has(role)] or ["day"] * said.has("date")
+            role = names[-1] if names else ""
+            if role and role not in found and _holds_part(column, role):
+                found[role] = column
+    return found
+
+
+def _with_year(parts: dict[str, Column], column: Column) -> dict[str, Column]:
+    if "year" in parts and _share(column, _is_month_and_day) > 0.5:
+        return {"year": parts["year"], "date": column}
+    return {}
+
+
+def _is_month_and_day(cell: Cell) -> bool:
+    return _MONTH_AND_DAY.fullmatch(plain(text_of(cell))) is not None
+
+
+def _from_parts(cells: dict[str, Cell]) -> Parsed:
+    parts = {role: dates.parse_part(cell) for role, cell in cells.items()}
+    year = parts["year"]
+    if year is None:
+        return None
+    year += 0 if year > 99 else 2000 if year < 69 else 1900
+    if "date" in cells:
+        text = text_of(cells["date"])
+        return dates.parse_date(f"{year}年{text}" if "月" in text else f"{text} {year}")
+    week, month, day = parts.get("week"), parts.get("month"), parts.get("day")
+    if week is not None:
+        return dates.WeekNumber(year, week)
+    return None if month is None or day is None else dates.Written((year, month, day), ("ymd",))
+
+
+def _combine(columns: list[Column]) -> tuple[Index, list[tuple[Cell, ...]]]:
+    """Each row's code, and the distinct combinations of cells that the codes stand for."""
+    if len(columns) == 1:
+        return columns[0].coded.codes, [(cell,) for cell in columns[0].coded.cells]
+    sizes = [len(column.coded.cells) for column in columns]
+    codes, distinct = pd.factorize(np.ravel_multi_index([c.coded.codes for c in columns], sizes))
+    own = zip(columns, np.unravel_index(distinct, sizes), strict=True)
+    cells = [[column.coded.cells[code] for code in used] for column, used in own]
+    return codes, list(zip(*cells, strict=True))
+
+
+def _set_aside(draft: Draft, columns: list[Column], codes: Index, texts: list[str]) -> None:
+    """Notes and totals are passed over. A count under a date that cannot be read is refused."""
+    table, undated = draft.table, np.flatnonzero(draft.days == 0)
+    last_dated = int(np.flatnonzero(draft.days)[-1])
+    others = table.take(undated).columns
+    counted = np.zeros(len(undated), dtype=bool)
+    filled = np.array([bool(text) for text in texts])[codes[undated]]
+    for column in (c for c in others if c.name not in {own.name for own in columns}):
+        own, cells = column.coded
+        counted |= np.array([bool(readings(cell)) for cell in cells])[own]
+        filled |= np.array([not is_missing(cell) for cell in cells])[own]
+    header = plain(" ".join(column.name for column in columns))
+    for row, has_count in zip(undated[filled], counted[filled], strict=True):
+        text = texts[codes[row]]
+        is_label = is_missing(text) or key(text) in cell_words("summary") or plain(text) == header
+        is_note = text.startswith(("#", "*")) or (_is_prose(text) and row > last_dated)
+        like_a_date = len(text) < 24 and re.match(r"\d+[-/.]\d", text)
+        if (has_count or like_a_date) and not is_label and not is_note:
+            raise NeedsAnswer(
+                f"{cell_at(table.place(row, columns[-1]), text)} is not a date.",
+                "Write it like the other dates, or delete the row.",
+            )
+    lost = undated[filled & (undated < last_dated) & counted]
+    if len(lost):
+        draft.notes.append(
+            assumption(
+                f"{table.name}: rows with no date were left out, {len(lost)} in all "
+                f"(row {listing(table.rows[lost], 8)})."
+            )
+        )
+    if len(rest := np.setdiff1d(undated[filled], lost)):
+        draft.notes.append(
+            note(
+                f"{table.name}: notes, totals and other rows with no date were passed over "
+                f"(row {listing(table.rows[rest], 8)})."
+            )
+        )
+    draft.keep(np.flatnonzero(draft.days))
+
+
+def _no_dates(draft: Draft, free: list[Column]) -> NeedsAnswer:
+    table = draft.table
+    for column in free:
+        if meaning(column.name).has("date", "day", "week", "month") and column.sample():
+            codes, cells = column.coded
+            row = next(row for row, code in enumerate(codes) if cells[code] != "")
+            return NeedsAnswer(
+                f"{table.place(row, column)}: {quoted(text_of(cells[codes[row]]))} is not a date "
+                "with a year, month and day, or a week with its year.",
+                "Use dates such as 2024-01-31, or name another column with --column date=NAME.",
+            )
+    return NeedsAnswer(
+        f"{table.name} has no column of dates. Its columns are: "
+        f"{listing(column.name for column in table.columns)}.",
+        "Add dates such as 2024-01-31, or name their column with --column date=NAME.",
+    )

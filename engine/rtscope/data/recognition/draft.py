@@ -1,0 +1,55 @@
+"""A table on its way to being understood: what the steps of recognition share."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from rtscope.data.observations import Finding, Series
+from rtscope.data.options import ReadOptions
+from rtscope.data.recognition.layouts import Layout
+from rtscope.data.tables.numbers import numbers
+from rtscope.data.tables.table import Column, Index, Table
+
+
+@dataclass
+class Draft:
+    table: Table
+    options: ReadOptions
+    layout: Layout = field(default_factory=Layout)
+    chosen: dict[str, str] = field(default_factory=dict)
+    """The user's own role-to-header choices."""
+    days: Index = field(default_factory=lambda: np.empty(0, dtype=np.int32))
+    """Each row's date, as an ordinal."""
+    in_weeks: bool = False
+    """The dates came from week numbers, so each is the first day of a week."""
+    used: set[str] = field(default_factory=set)
+    """The headers that already have a job."""
+    notes: list[Finding] = field(default_factory=list)
+    _parsed: dict[Column, Series] = field(default_factory=dict)
+
+    def given(self, role: str) -> Column | None:
+        """The column that the user, or else the publisher's layout, names for a role."""
+        header = self.chosen.get(role, self.layout.columns.get(role, ""))
+        return self.table.find(header) if header else None
+
+    def free_columns(self) -> list[Column]:
+        """Those that have no job yet, and that the user has not given one."""
+        named = {self.table.find(header) for header in self.chosen.values() if header}
+        return [c for c in self.table.columns if c.name not in self.used and c not in named]
+
+    def use(self, role: str, column: Column) -> None:
+        self.used.add(column.name)
+        self.table.preview.columns[role] = column.name
+
+    def setting(self, name: str) -> str:
+        return str(getattr(self.options, name) or getattr(self.layout, name))
+
+    def numbers(self, column: Column) -> Series:
+        if column not in self._parsed:
+            self._parsed[column] = numbers(self.table, column, self.options)
+        return self._parsed[column]
+
+    def keep(self, rows: Index) -> None:
+        self.table = self.table.take(rows)
+        if len(self.days):
+            self.days = self.days[rows]

@@ -1,0 +1,298 @@
+"""Which of a table's columns of numbers are cases, patients in treatment, recoveries and deaths."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from functools import cached_property
+
+from rtscope.data.observations import Series
+from rtscope.data.options import COUNT_ROLES, FORMS, NEW_ROLES, QUANTITY
+from rtscope.data.questions import NeedsAnswer, assumption, listing, note, quoted
+from rtscope.data.recognition.draft import Draft
+from rtscope.data.recognition.totals import Verdict, judge
+from rtscope.data.tables.table import Index
+from rtscope.data.vocabulary import Meaning, key, meaning
+
+# The quantity that each concept names, and how strong its claim is. The first that fits counts.
+_CLAIMS = {
+    "deaths": ("deaths", 0),
+    "recovered": ("recovered", 0),
+    "discharged": ("recovered", 0),
+    "treated": ("treated", 0),
+    "admissions": ("cases", 4),
+    "hospitalized": ("treated", 2),
+    "cases": ("cases", 0),
+    "confirmed": ("cases", 0),
+    "incidence": ("cases", 1),
+    "patients": ("cases", 2),
+    "disease": ("cases", 3),
+}
+MEASURE_WORDS = tuple(_CLAIMS)
+MODIFIERS = ("count", "new", "cumulative", "total")
+_NOT_COUNTS = ("rate", "other", "code", "note")
+_UNNAMED = 5
+
+
+@dataclass(eq=False)
+class Measure:
+    """A column of numbers, or what stands for one in a table of another shape."""
+
+    name: str
+    load: Callable[[], Series]
+    rows: Index | None = None
+    """The rows that the values belong to, where not all do."""
+    titled: bool = False
+    """No header says what is counted, so the titles must."""
+    said: Meaning = field(init=False)
+
+    def __post_init__(self) -> None:
+        self.said = meaning(self.name)
+
+    @cached_property
+    def values(self) -> Series:
+        return self.load()
+
+
+Sampler = Callable[[Measure], Series]
+"""Gives the values of the measure's largest region in order of date."""
+
+
+def assign_roles(draft: Draft, measures: list[Measure], sample: Sampler) -> dict[str, Measure]:
+    by_key = {key(measure.name): measure for measure in reversed(measures)}
+    by_key |= {measure.name: measure for measure in measures}
+
+    def named(columns: dict[str, str]) -> dict[str, Measure]:
+        found = {r: by_key.get(h) or by_key.get(key(h)) for r, h in columns.items() if h}
+        return {role: found[role] for role in COUNT_ROLES if found.get(role)}  # type: ignore[misc]
+
+    chosen = named(draft.chosen)
+    settled = {QUANTITY[role] for role in chosen}
+    spare = [measure for measure in measures if measure not in chosen.values()]
+    guessed = named(draft.layout.columns) or _guess(draft, spare, sample, settled)
+    roles = {
+        role: measure
+        for role, measure in guessed.items()
+        if QUANTITY[role] not in settled and role not in draft.chosen and measure in spare
+    }
+    for role, measure in chosen.items():
+        _warn_of_other_form(draft, role, measure, judge(sample(measure)))
+    if not roles and not chosen:
+        raise _nothing_to_read(draft, measures)
+    return roles | chosen
+
+
+def _claim(said: Meaning) -> tuple[str, int] | None:
+    if said.has(*_NOT_COUNTS) or (said.has("date") and not said.has(*MODIFIERS)):
+        return None
+    claim = next((claim for concept, claim in _CLAIMS.items() if said.has(concept)), None)
+    if claim and claim[0] == "treated" and said.has("new", "cumulative"):
+        return _CLAIMS["admissions"] if said.has("hospitalized") else None
+    if claim is None and said.has(*MODIFIERS) and not said.has("person") and not said.unknown:
+        return ("", _UNNAMED)
+    return claim
+
+
+def _guess(
+    draft: Draft, measures: list[Measure], sample: Sampler, settled: set[str]
+) -> dict[str, Measure]:
+    rivals: dict[str, list[tuple[tuple[int, int], Measure]]] = {}
+    for measure in measures:
+        claim = ("", _UNNAMED) if measure.titled else _claim(measure.said)
+        if claim:
+            rank = (claim[1], len(measure.said.unknown) + 2 * measure.said.has("person"))
+            rivals.setdefault(claim[0], []).append((rank, measure))
+    unnamed = rivals.pop("", [])
+    if unnamed and (held := _held_role(draft, taken=settled | rivals.keys())):
+        if held[1]:
+            return {held[0]: unnamed[0][1]} | _guess(
+                draft, [m for m in measures if m not in dict(unnamed).values()], sample, settled
+            )
+        rivals[held[0]] = unnamed
+    _demote_hospital_counts(rivals, settled)
+    roles: dict[str, Measure] = {}
+    for quantity in (quantity for quantity in FORMS if quantity in rivals.keys() - settled):
+        ranked = sorted(rivals[quantity], key=lambda pair: pair[0])
+        best = [m for rank, m in ranked if rank == ranked[0][0]]
+        own: dict[str, list[Measure]] = {}
+        for measure in best:
+            own.setdefault(_role(draft, quantity, measure, sample), []).append(measure)
+        for role, (first, *equals) in own.items():
+            roles[role] = first
+            if equals:
+                _report_tie(draft, role, first, equals)
+            if first in dict(unnamed).values():
+                draft.table.preview.holds = role
+        if quantity == "cases":
+            _report_choice_of_cases(draft, ranked)
+    return roles
+
+
+def _held_role(draft: Draft, taken: set[str]) -> tuple[str, bool] | None:
+    """What unnamed counts are: the user's own role (True), or a quantity from the titles."""
+    table, holds = draft.table, draft.options.holds
+    by_key = {key(name): role for name, role in holds.items()}
+    if role := by_key.get(key(table.preview.label)) or holds.get(""):
+        table.preview.holds = role
+        return role, True
+    if "cases" in taken:
+        return None
+    for title in table.titles:
+        said = meaning(title)
+        if said.has("rate", "other") and table.preview.shape != "columns":
+            draft.notes.append(
+                assumption(
+                    f"{table.name}: {quoted(title)} suggests a rate, a rolling sum or another "
+                    "quantity rather than plain counts. The numbers were read as they are."
+                )
+            )
+        found = {_CLAIMS[concept][0] for concept in said.concepts & _CLAIMS.keys()}
+        weak = said.has("disease", "confirmed", "patients") and not said.has("cases")
+        found -= {"cases"} if len(found) > 1 and (weak or "treated" in found) else set()
+        if len(found) == 1 and not found & taken:
+            return found.pop(), False
+    report = note if table.preview.shape == "columns" else assumption
+    draft.notes.append(
+        report(
+            f"{table.name} does not say what it counts, so the numbers were taken as cases "
+            "(--holds ROLE)."
+        )
+    )
+    return "cases", False
+
+
+def _demote_hospital_counts(
+    rivals: dict[str, list[tuple[tuple[int, int], Measure]]], settled: set[str]
+) -> None:
+    """Those in hospital are all who are in treatment only where every case is admitted."""
+    in_treatment = [pair for pair in rivals.get("treated", []) if not pair[0][0]]
+    discharged = any(measure.said.has("discharged") for _, measure in rivals.get("recovered", []))
+    if not in_treatment and not discharged and "cases" in settled | rivals.keys():
+        rivals.pop("treated", None)
+
+
+def _role(draft: Draft, quantity: str, measure: Measure, sample: Sampler) -> str:
+    new, total = FORMS[quantity]
+    if new == total or draft.layout.totals:
+        return total
+    said, values = measure.said, sample(measure)
+    verdict = judge(values)
+    stated_new = said.has("new", "incidence") or (said.has("day") and not said.has("cumulative"))
+    if measure.titled:  # A title is a hint, which the values may overrule.
+        titles = meaning(" ".join(draft.table.titles))
+        by_title = titles.has("cumulative") or (quantity != "cases" and not titles.has("new"))
+        is_total = verdict == "total" or (verdict != "new" and by_title)
+    elif stated_new and not said.has("cumulative"):
+        _warn_of_other_form(draft, new, measure, verdict)
+        return new
+    elif said.has("cumulative"):
+        if verdict == "new":
+            raise _contradiction(draft, measure, new, total)
+        return total
+    else:
+        by_header = quantity != "cases" or (said.has("total", "confirmed") and verdict != "")
+        is_total = verdict == "total" or (verdict != "new" and by_header)
+        is_total |= verdict == "" and said.has("total", "confirmed") and _mostly_rises(values)
+    if quantity == "cases" and verdict == "rising" and not said.has("total"):
+        form, other = ("a running total", new) if is_total else ("new cases", total)
+        draft.notes.append(
+            assumption(
+                f"{measure.name} never falls, so it may be new cases that keep growing or a "
+                f"running total. It was read as {form}{_flag(measure, other)}.",
+                "cases",
+            )
+        )
+    elif verdict == ("total" if quantity == "cases" else "new") and not said.has("total"):
+        form = "a running total" if is_total else "new counts"
+        draft.notes.append(
+            note(
+                f"By its values, {measure.name} was read as {form}"
+                f"{_flag(measure, new if is_total else total)}.",
+                stream=quantity,
+            )
+        )
+    return total if is_total else new
+
+
+def _mostly_rises(values: Series) -> bool:
+    return bool((values[1:] < values[:-1]).sum() <= 0.15 * (values[1:] > values[:-1]).sum())
+
+
+def _flag(measure: Measure, role: str) -> str:
+    flag = f"--holds {role}" if measure.titled else f"--column {role}={quoted(measure.name)}"
+    return f" (the alternative is {flag})"
+
+
+def _warn_of_other_form(draft: Draft, role: str, measure: Measure, verdict: Verdict) -> None:
+    new, total = FORMS[QUANTITY[role]]
+    is_new = role in NEW_ROLES
+    if new != total and verdict == ("total" if is_new else "new"):
+        looks = (
+            "hardly ever falls, like a running total" if is_new else "falls often, unlike a total"
+        )
+        draft.notes.append(
+            assumption(
+                f"{measure.name} was read as {role.replace('_', ' ')}, but it {looks}"
+                f"{_flag(measure, total if is_new else new)}.",
+                QUANTITY[role],
+            )
+        )
+
+
+def _contradiction(draft: Draft, measure: Measure, new: str, total: str) -> NeedsAnswer:
+    columns, name = draft.options.columns, measure.name
+    return NeedsAnswer(
+        f"{draft.table.name}, column {name}: the header says cumulative, but the values rise and "
+        "fall like new counts.",
+        f"Say which with --column {new}={quoted(name)} or --column {total}={quoted(name)}.",
+        {
+            "They are new counts": {"columns": columns | {new: name}},
+            "They are a running total": {"columns": columns | {total: name}},
+        },
+    )
+
+
+def _report_tie(draft: Draft, role: str, first: Measure, equals: list[Measure]) -> None:
+    names = listing(measure.name for measure in equals)
+    draft.notes.append(
+        assumption(
+            f"{first.name} was read as {role.replace('_', ' ')}. {names} could serve too "
+            f"(--column {role}=NAME).",
+            QUANTITY[role],
+        )
+    )
+
+
+def _report_choice_of_cases(draft: Draft, ranked: list[tuple[tuple[int, int], Measure]]) -> None:
+    (best, measure), name = ranked[0], ranked[0][1].name
+    if best[0] == _CLAIMS["admissions"][1]:
+        draft.notes.append(note(f"The admissions in {name} count as cases.", stream="cases"))
+    if others := [other.name for rank, other in ranked if rank != best]:
+        draft.notes.append(
+            note(
+                f"Cases come from {measure.name}, not {listing(others, 5)} (--column cases=NAME).",
+                stream="cases",
+            )
+        )
+
+
+def _nothing_to_read(draft: Draft, measures: list[Measure]) -> NeedsAnswer:
+    table = draft.table
+    if not measures:
+        return NeedsAnswer(
+            f"{table.name} has dates but no column of counts. Its columns are: "
+            f"{listing(column.name for column in table.columns)}.",
+            "Name one with --column cases=NAME, or if each row is a case, add --shape line-list.",
+            {"Each row is one case": {"shape": "line-list"}},
+        )
+    rates = [measure.name for measure in measures if measure.said.has("rate")]
+    caution = f" {listing(rates, 4)} would be a rate or an average, not a count." if rates else ""
+    return NeedsAnswer(
+        f"{table.name}: it is not clear which column holds the cases. The columns of numbers are: "
+        f"{listing(measure.name for measure in measures)}.{caution}",
+        "Name it with --column cases=NAME, or --column cumulative_cases=NAME for a running total.",
+        {
+            f"Cases are in {measure.name}": {
+                "columns": draft.options.columns | {"cases": measure.name}
+            }
+            for measure in measures[:30]
+        },
+    )

@@ -1,0 +1,268 @@
+"""Bringing every shape of table to one: a row for each region and date, and measures beside it."""
+
+import re
+from collections import Counter
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+
+from rtscope.data.observations import Series
+from rtscope.data.options import COUNT_ROLES
+from rtscope.data.questions import assumption, listing, note
+from rtscope.data.recognition.draft import Draft
+from rtscope.data.recognition.measures import MEASURE_WORDS, MODIFIERS, Measure
+from rtscope.data.recognition.timeline import cell_at, to_days
+from rtscope.data.tables.dates import parse_counted_date, parse_date
+from rtscope.data.tables.header import unnamed
+from rtscope.data.tables.numbers import is_numeric
+from rtscope.data.tables.table import Coded, Column, Index, encode, text_of
+from rtscope.data.vocabulary import cell_words, key, meaning, prefectures, tidy
+
+REGION_HEADER = "Region in the header"
+_COUNTS = "counts"
+_PIECE = re.compile(r"[^\W_]+(?:['’.]\w+)*")
+
+
+def from_date_columns(draft: Draft) -> list[Measure]:
+    """A column for each date, as in the JHU files."""
+    table = draft.table
+    table.preview.shape = "dates"
+    headed = set(table.date_headers)
+    across = [table.columns[at] for at in table.date_headers]
+    names = [re.sub(r" \(\d+\)$", "", column.name) for column in across]
+    for at, column in enumerate(table.columns[min(headed) : max(headed)], min(headed)):
+        if at not in headed and is_numeric(column):
+            draft.notes.append(
+                assumption(
+                    f"{table.name}: {column.name} is not a date, so its column was left out."
+                )
+            )
+
+    def locate(at: int) -> str:
+        place = f"row {table.preview.header_row}, column {table.date_headers[at] + 1}"
+        return cell_at(f"{table.name}, {place}", names[at])
+
+    days = to_days(draft, [parse_date(name) or parse_counted_date(name) for name in names], locate)
+    grid = np.array([draft.numbers(column) for column in across])
+    rows = np.flatnonzero(np.isfinite(grid).any(axis=0))
+    labels = tuple(column for at, column in enumerate(table.columns) if at not in headed)
+    draft.table = replace(table, columns=labels).take(np.tile(rows, len(days)))
+    draft.days = np.repeat(days, len(rows))
+    values = grid[:, rows].ravel()
+    return _split_by_measure(draft, Measure(_COUNTS, lambda: values, titled=True))
+
+
+def from_date_rows(draft: Draft) -> list[Measure]:
+    table, shape = draft.table, draft.options.shape
+    named = [column for role in COUNT_ROLES if (column := draft.given(role))]
+    labels = {draft.given(role) for role in ("region", "subregion", "measure")}
+    numeric = [
+        column
+        for column in table.columns
+        if column in named
+        or (
+            column.name not in draft.used
+            and column not in labels
+            and is_numeric(column)
+            and not _is_row_number(column)
+        )
+    ]
+    if shape == "line-list" or (not shape and not named and _is_line_list(draft, numeric)):
+        table.preview.shape = "line-list"
+        draft.notes.append(note(f"Each of the {len(table):,} rows was counted as one case."))
+        return [Measure("new cases", lambda: np.ones(len(table)))]
+    may_spread = shape == "regions" or not (shape or named or draft.given("region"))
+    if may_spread and (groups := _region_groups(draft, numeric)):
+        return _from_region_columns(draft, groups)
+    table.preview.shape = "columns"
+    measures = [Measure(column.name, partial(draft.numbers, column)) for column in numeric]
+    if len(numeric) == 1 and re.fullmatch(r"Column \d+", numeric[0].name):
+        measures[0].titled = True
+    wanted = [key(draft.layout.value)] if draft.layout.value else None
+    plain = [m for m in measures if key(m.name) in wanted] if wanted else _plain_values(measures)
+    if len(plain) == 1 and (split := _split_by_measure(draft, plain[0])) != plain:
+        return split
+    return measures
+
+
+def _plain_values(measures: list[Measure]) -> list[Measure]:
+    """The measures whose header says no more than "value"."""
+    if len(measures) == 1:
+        return measures
+    if any(m.said.has(*MEASURE_WORDS) for m in measures):
+        return []
+    return [m for m in measures if m.said.has(*MODIFIERS) and not m.said.has("rate")]
+
+
+def _is_row_number(column: Column) -> bool:
+    """The index that pandas and R write under an empty header."""
+    values = column.content if column.name == unnamed(1) else None
+    if isinstance(values, Coded):
+        return [text_of(cell) for cell in values.cells[:3]] in (["0", "1", "2"], ["1", "2", "3"])
+    return values is not None and bool((np.abs(np.diff(values)) == 1).mean() > 0.9)
+
+
+def _is_line_list(draft: Draft, numeric: list[Column]) -> bool:
+    columns = [c for c in draft.table.columns if c.name not in draft.used]
+    about_people = [c for c in columns if meaning(c.name).has("person", "code")]
+    repeats = len(np.unique(draft.days)) < len(draft.days)
+    counts = []
+    for column in numeric:
+        said = meaning(column.name)
+        if said.has("person", "code", "other", "region") and not said.has(*MEASURE_WORDS):
+            continue
+        # A column called "case" or "number" that differs in every row numbers the cases.
+        if key(column.name) in ("case", "number", "casenumber", "caseid", "caseno") and (
+            len(column.coded.cells) == len(draft.days)
+            and (np.diff(np.sort(draft.numbers(column))) == 1).mean() > 0.9
+        ):
+            about_people.append(column)
+        elif not said.has("code"):
+            counts.append(column)
+    if any(meaning(c.name).has("cases", "confirmed", "incidence", *MODIFIERS) for c in counts):
+        return False
+    if any(meaning(c.name).has("cases") and not meaning(c.name).unknown for c in columns) and not (
+        about_people
+    ):
+        return False  # A column of cases that holds no numbers is a fault, not a list of people.
+    flags_only = all(set(map(text_of, c.sample())) <= {"0", "1"} for c in counts)
+    if about_people and flags_only:
+        return repeats or any(meaning(c.name).has("person") for c in about_people) > bool(counts)
+    return repeats and not numeric
+
+
+def _region_groups(draft: Draft, numeric: list[Column]) -> dict[str, dict[str, Column]]:
+    """Where headers name regions: for each measure, the column of each region."""
+    labelled = any(
+        meaning(column.name).has("region") and column not in numeric
+        for column in draft.free_columns()
+        if column.name not in draft.used and len(column.sample()) > 1
+    )
+    if labelled and not draft.options.shape:
+        return {}
+    said = {column: meaning(column.name) for column in numeric}
+    counted = [c for c in numeric if said[c].has(*MEASURE_WORDS) and not said[c].has("rate")]
+    if counted and not (draft.options.shape and all(not said[c].unknown for c in counted)):
+        return _groups_in_headers(counted)
+    many = len(numeric) >= 10
+    places = [
+        column
+        for column in numeric
+        if _is_whole(column.name)
+        or many
+        or (
+            not (said[column].concepts and not said[column].unknown)
+            > said[column].has("rate", "other")
+            and not (said[column].has("rate", "other") and not said[column].unknown)
+        )
+    ]
+    named = [column for column in places if not _is_whole(column.name)]
+    if len(named) >= 2 or draft.options.shape or any(key(c.name) in prefectures() for c in named):
+        return {"": {column.name: column for column in places}}
+    return {}
+
+
+def _is_whole(name: str) -> bool:
+    return key(name) in cell_words("whole")
+
+
+def _groups_in_headers(columns: list[Column]) -> dict[str, dict[str, Column]]:
+    groups: dict[str, dict[str, Column]] = {}
+    spelling: dict[str, str] = {}
+    for column in columns:
+        region, measure = _split_header(column.name)
+        group = groups.setdefault(spelling.setdefault(key(measure), measure), {})
+        group.setdefault(region, column)
+    regions = Counter(region for group in groups.values() for region in group)
+    if "" in regions or max(map(len, groups.values())) < 2:
+        return {}
+    return groups
+
+
+def _split_header(header: str) -> tuple[str, str]:
+    """ "(Tokyo) Deaths" and "deaths_Tokyo" both give Tokyo and the measure."""
+    if bracketed := re.fullmatch(r"[(（\[](.+?)[)）\]](.+)", header):
+        return bracketed[1].strip(), bracketed[2].strip()
+    for size in (4, 3, 2):
+        if not header.isascii() and (
+            key(header[:size]) in prefectures() or header[:size] == "全国"
+        ):
+            return header[:size].strip(" _"), header[size:].strip(" _")
+    pieces, unknown = list(_PIECE.finditer(header)), "".join(meaning(header).unknown)
+    for first in range(len(pieces)):
+        for last in range(first, len(pieces)):
+            start, end = pieces[first].start(), pieces[last].end()
+            region = header[start:end]
+            stands_for_all = not unknown and key(region) in ("all", "national")
+            if stands_for_all or (unknown and key(region) == unknown):
+                return region, tidy(re.sub(r"[\W_]+", " ", f"{header[:start]} {header[end:]}"))
+    return "", header
+
+
+def _from_region_columns(draft: Draft, groups: dict[str, dict[str, Column]]) -> list[Measure]:
+    table, size = draft.table, len(draft.table)
+    table.preview.shape = "regions"
+    regions = list(dict.fromkeys(region for group in groups.values() for region in group))
+    known = sum(key(region) in prefectures() for region in regions)
+    if not (draft.layout.name or draft.options.shape or 2 * known >= len(regions)):
+        draft.notes.append(
+            assumption(
+                f"The columns {listing(regions, 5)} were taken as regions. If they are not, name "
+                "the one that holds the cases (--column cases=NAME)."
+            )
+        )
+    original = replace(draft)
+
+    def load(group: dict[str, Column]) -> Series:
+        blank = np.full(size, np.nan)
+        return np.concatenate(
+            [original.numbers(group[r]) if r in group else blank for r in regions]
+        )
+
+    spread = {column for group in groups.values() for column in group.values()}
+    labels = tuple(c for c in table.columns if c not in spread and c.name not in draft.used)
+    long = replace(table, columns=labels).take(np.tile(np.arange(size), len(regions)))
+    names = Coded(np.repeat(np.arange(len(regions)), size), encode(regions).cells)
+    draft.table = replace(long, columns=(*long.columns, Column(REGION_HEADER, lambda: names)))
+    draft.days = np.tile(draft.days, len(regions))
+    measures = [
+        Measure(name or _COUNTS, partial(load, group), titled=not name)
+        for name, group in groups.items()
+    ]
+    table.preview.measures = tuple(name for name in groups if name)
+    return _split_by_measure(draft, measures[0]) if list(groups) == [""] else measures
+
+
+def _split_by_measure(draft: Draft, values: Measure) -> list[Measure]:
+    """Where a column says what each row counts, each of its entries becomes a measure."""
+    column = draft.given("measure")
+    if column is None and "measure" not in draft.chosen:
+        column = next(filter(_names_measures, draft.free_columns()), None)
+    if column is None:
+        return [values]
+    draft.use("measure", column)
+    codes, cells = column.coded
+    names: dict[str, list[int]] = {}
+    for code, cell in enumerate(cells):
+        names.setdefault(key(text_of(cell)), []).append(code)
+
+    def load(rows: Index) -> Series:
+        return values.values[rows]
+
+    measures = []
+    for own in names.values():
+        rows = np.flatnonzero(np.isin(codes, own))
+        measures.append(Measure(tidy(text_of(cells[own[0]])), partial(load, rows), rows))
+    draft.table.preview.measures = tuple(measure.name for measure in measures)
+    return measures
+
+
+def _names_measures(column: Column) -> bool:
+    sample = column.sample()
+    if not 0 < len(sample) <= 40 or meaning(column.name).has("note"):
+        return False
+    said = [meaning(cell) for cell in sample if isinstance(cell, str)]
+    counts = sum(found.has(*MEASURE_WORDS) and not found.has("disease") for found in said)
+    others = sum(found.has("rate", "other") for found in said)
+    return counts > 0 and 2 * (counts + others) >= len(sample)

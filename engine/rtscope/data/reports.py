@@ -1,0 +1,173 @@
+"""One quantity as a file reports it, for all its regions, and the sum of some of them."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Any, NamedTuple, Self
+
+import numpy as np
+from numpy.typing import NDArray
+
+from rtscope.data.observations import Finding, Series
+from rtscope.data.options import NEW_ROLES, QUANTITY
+from rtscope.data.questions import NeedsAnswer, dated, figure, listing
+
+Integers = NDArray[np.integer[Any]]
+
+
+class Unit(NamedTuple):
+    """What one row a day is about. A region is the sum of its units."""
+
+    region: str = ""
+    district: str = ""
+    stratum: str = ""
+
+    def __str__(self) -> str:
+        return ", ".join(filter(None, (self.stratum.strip(), self.district, self.region)))
+
+
+@dataclass(frozen=True)
+class Reported:
+    """One value for each day from the ordinal `start`; `listed` marks the days that have a row."""
+
+    start: int
+    values: Series
+    listed: NDArray[np.bool_]
+    joined: Series
+    """The totals with which units that start late enter the sum."""
+    findings: list[Finding]
+
+
+@dataclass(frozen=True, eq=False)
+class Reports:
+    """Row i gives `values[i]` for `units[codes[i]]` and the period that ends on `days[i]`."""
+
+    role: str
+    header: str
+    origin: str
+    units: list[Unit]
+    codes: Integers
+    days: Integers
+    values: Series
+    period: int = 1
+    duplicates: str = ""
+    """`add` sums rows that are meant to repeat a date; `sum` and `last` are the user's answers."""
+    absent_days: str = ""
+
+    @property
+    def is_new(self) -> bool:
+        return self.role in NEW_ROLES
+
+    def changed(self, **fields: Any) -> Self:
+        return replace(self, **fields)
+
+    def total(self, wanted: Sequence[bool]) -> Reported | None:
+        """The sum of the wanted units. A day is blank unless every unit that has begun reports."""
+        rows = np.flatnonzero(np.array(wanted)[self.codes])
+        if not len(rows):
+            return None
+        spans_table = self.absent_days == "zero" and self.is_new
+        start, end = (
+            int(f(self.days if spans_table else self.days[rows])) for f in (np.min, np.max)
+        )
+        size = end - start + 1
+        findings: list[Finding] = []
+        codes, days, values = self._without_duplicates(rows, start, size, findings)
+        sums = np.bincount(days, values, size)
+        present = np.bincount(days, minlength=size)
+        listed, joined = present > 0, np.zeros(size)
+        if self.absent_days == "zero":
+            if self.is_new:
+                listed[(np.arange(size) - size + 1) % self.period == 0] = True
+        else:
+            first = np.full(len(self.units), size)
+            np.minimum.at(first, codes, days)
+            sums[present < np.bincount(first, minlength=size + 1)[:size].cumsum()] = np.nan
+            late = (days == first[codes]) & (days > 0)
+            joined += np.bincount(days[late], np.nan_to_num(values[late]), size)
+            findings += self._late_starts(first, start, size)
+        sums[~listed] = np.nan
+        if sum(wanted) > 1:
+            findings += self._incomplete(sums, codes, days, values, start)
+        return Reported(start, sums, listed, joined, findings)
+
+    def _without_duplicates(
+        self, rows: Integers, start: int, size: int, findings: list[Finding]
+    ) -> tuple[Integers, Integers, Series]:
+        codes, days, values = self.codes[rows], self.days[rows] - start, self.values[rows]
+        keys = codes.astype(np.int64) * size + days
+        if not (np.diff(np.sort(keys)) == 0).any():
+            return codes, days, values
+        # Blanks sort first, so the row that is kept is the last one with a number.
+        order = np.lexsort((np.isfinite(values), keys))
+        keys, values = keys[order], values[order]
+        firsts = np.flatnonzero(np.diff(keys, prepend=-1))
+        lasts = np.append(firsts[1:], len(keys)) - 1
+        adding = self.duplicates in ("add", "sum")
+        kept = np.add.reduceat(values, firsts) if adding else values[lasts]
+        codes, days = keys[firsts] // size, keys[firsts] % size
+        if self.duplicates == "add":
+            return codes, days, kept
+        differ = np.fmin.reduceat(values, firsts) < np.fmax.reduceat(values, firsts)
+        repeated = np.flatnonzero(lasts > firsts)
+        if not self.duplicates and differ.sum() > max(2, 0.5 * len(firsts)):
+            raise self._question(start + days[differ][0] - self.period + 1)
+        stream = QUANTITY[self.role]
+        if len(repeated) > 100:
+            action = "added up" if adding else "reduced to the last"
+            message = (
+                f"{len(repeated):,} duplicate dates in {self.header}; their rows were {action}."
+            )
+            span = start + days[repeated].min(), start + days[repeated].max()
+            findings.append(dated("duplicate", stream, *span, message))
+            return codes, days, kept
+        for at in repeated:
+            own = values[firsts[at] : lasts[at] + 1]
+            shown = listing(("blank" if np.isnan(value) else figure(value) for value in own), 6)
+            action = "Their sum" if adding else "The last" if differ[at] else "One"
+            unit = f" for {self.units[codes[at]]}" if str(self.units[codes[at]]) else ""
+            message = (
+                f"duplicate date: {len(own)} rows give {self.header}{unit} ({shown}). "
+                f"{action}, {figure(kept[at])}, is used."
+            )
+            day = start + days[at]
+            findings.append(dated("duplicate", stream, day - self.period + 1, day, message))
+        return codes, days, kept
+
+    def _question(self, day: int) -> NeedsAnswer:
+        example = dated("", "", day, day, "").first
+        return NeedsAnswer(
+            f"{self.origin}, column {self.header}: most dates, such as {example}, are duplicated "
+            "with different values, and no column tells the rows apart.",
+            "Name the column that does with --column region=NAME, say what each file counts with "
+            "--holds FILE=ROLE, or choose --duplicates sum or --duplicates last.",
+            {"Add them up": {"duplicates": "sum"}, "Keep the last": {"duplicates": "last"}},
+        )
+
+    def _late_starts(self, first: Integers, start: int, size: int) -> list[Finding]:
+        late = np.flatnonzero((first > 0) & (first < size))
+        if not len(late):
+            return []
+        names = listing((self.units[code] for code in late), 5)
+        message = f"the sum of {self.header} leaves out {names} until the first row of each."
+        return [dated("gap", QUANTITY[self.role], start, start + first[late].max() - 1, message)]
+
+    def _incomplete(
+        self, sums: Series, codes: Integers, days: Integers, values: Series, start: int
+    ) -> list[Finding]:
+        """Name the parts for whose sake a sum is blank although others reported."""
+        known = np.isfinite(values)
+        spoiled = np.isnan(sums) & (np.bincount(days[known], minlength=len(sums)) > 0)
+        findings = []
+        for first, last in runs(spoiled):
+            begun = set(np.unique(codes[days <= first]).tolist())
+            lacking = sorted(begun - set(codes[known & (days == first)].tolist()))
+            names = listing((self.units[code] for code in lacking), 3)
+            message = f"gap: {self.header} is not given for {names}, so the sum is blank."
+            findings.append(dated("gap", QUANTITY[self.role], start + first, start + last, message))
+        return findings
+
+
+def runs(mask: NDArray[np.bool_]) -> list[tuple[int, int]]:
+    """The first and last index of each stretch of True."""
+    edges = np.flatnonzero(np.diff(mask, prepend=False, append=False))
+    return list(zip(edges[::2].tolist(), (edges[1::2] - 1).tolist(), strict=True))
