@@ -176,7 +176,8 @@ class Dots(Layer):
         is_known = np.isfinite(x + y)
         painter.setPen(self._pen())
         painter.setRenderHint(_SMOOTH, not canvas.is_draft or self.size > 3)
-        painter.drawPoints(_polygon(x[is_known], y[is_known]))
+        if is_known.any():  # PySide crashes on an empty polygon.
+            painter.drawPoints(_polygon(x[is_known], y[is_known]))
         painter.setRenderHint(_SMOOTH)
 
     def paint_key(self, painter: QPainter, box: QRectF) -> None:
