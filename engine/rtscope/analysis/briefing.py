@@ -123,13 +123,17 @@ def _chart_rows(run: Run) -> list[list[Chart]]:
     recent = [_since(chart, dates[-_RECENT_DAYS]) for chart in main]
     streams = [name for name in ("cases", "treated", "deaths") if name in names]
     seen = [name for name in streams if run.observations and run.observations.has(name)]
-    rows = [main[:1], recent, [chart_of(run, name) for name in seen[:2]]]
+    rows = [main[:1], recent, [_without_forecast(chart_of(run, name)) for name in seen[:2]]]
     return [row for row in rows if row]
 
 
 def _since(chart: Chart, first: np.datetime64) -> Chart:
     traces = tuple(trace.rows(trace.x >= first) for trace in chart.traces)
     return replace(chart, title=f"{chart.title}: the last {_RECENT_DAYS // 7} weeks", traces=traces)
+
+
+def _without_forecast(chart: Chart) -> Chart:
+    return replace(chart, traces=tuple(trace.rows(~trace.is_forecast) for trace in chart.traces))
 
 
 def _section(title: str, items: list[str], width: float, room: float) -> list[Paragraph]:

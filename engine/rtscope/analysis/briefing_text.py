@@ -60,7 +60,9 @@ def assumptions(run: Run) -> list[str]:
         "Rt is dated by infection, and intervals hold 90%.",
     ]
     if blind := run.details["blind_days"]:
-        lines[-1] += f" Reports lag, so they say little of the last {count_days(blind)}."
+        lines[-1] += (
+            f" Reports lag infections by about {count_days(blind)}, so the headline does too."
+        )
     described = METHODS[method].describe() if method in METHODS else []
     changed = [
         f"{info.label} = {format_value(settings[info.name])} {info.unit}".rstrip()

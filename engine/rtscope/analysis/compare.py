@@ -70,6 +70,12 @@ class Comparison:
         return 1.0 if self.quantity in RT_QUANTITIES else None
 
     @property
+    def x_name(self) -> str:
+        """The column that the reference is drawn against."""
+        reference = self.runs[self.labels.index(self.traces[0].label)]
+        return next(curve.x for curve in reference.curves if curve.name == self.quantity)
+
+    @property
     def events(self) -> tuple[Event, ...]:
         """Those of the runs for the reference's region; another region's would mislead."""
         regions = [run.observations.region if run.observations else "" for run in self.runs]
@@ -83,7 +89,7 @@ class Comparison:
         return records_table(Crossing, self.crossings)
 
     def differences_table(self) -> Table:
-        x = "date" if self.traces[0].has_dates else "x"
+        x = self.x_name
         parts = [
             {x: each.x, f"{self.quantity}_difference": each.centre} for each in self.differences
         ]

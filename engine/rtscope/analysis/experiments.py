@@ -11,6 +11,9 @@ from rtscope.errors import DataError
 from rtscope.estimation.methods import EstimateSettings, make_settings
 from rtscope.estimation.regions import RegionSource
 
+PAPER_QUANTITY = "rt"
+"""The paper draws real-time Rt."""
+
 _LARGEST_SEED = 2**31 - 1
 
 

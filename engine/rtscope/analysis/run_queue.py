@@ -46,20 +46,21 @@ def run_queue(
     """Yield outcomes as they finish. One task's failure does not stop the rest.
 
     The runs equal those of `estimate`, without checkpoints. `progress` is called on the caller's
-    thread; if it raises, or the iterator is closed, the work stops within a day of data.
+    thread. The work waits while it blocks, and stops if it raises or the iterator is closed.
     """
     from rtscope.sampling.workers import Workers
 
     cores = Workers(threads).threads
     room = _MOST_PARTICLES_AT_ONCE // max((task.settings.particles for task in tasks), default=1)
     at_once = max(min(cores, len(tasks), _MOST_AT_ONCE, room), 1)
-    steps, stop = [0] * len(tasks), threading.Event()
+    steps, stop, gate = [0] * len(tasks), threading.Event(), threading.Lock()
 
     def work(index: int) -> Outcome:
         def watch(done: int, total: int) -> None:
+            with gate:
+                steps[index] = STEPS_EACH * done // total
             if stop.is_set():
                 raise Cancelled
-            steps[index] = STEPS_EACH * done // total
 
         # The last task has the machine to itself once the others end.
         share = cores if index == len(tasks) - 1 else cores // at_once
@@ -73,7 +74,8 @@ def run_queue(
         while waiting:
             done, waiting = wait(waiting, _POLL_SECONDS, FIRST_COMPLETED)
             yield from sorted((each.result() for each in done), key=lambda each: each.index)
-            progress(sum(steps), STEPS_EACH * len(tasks))
+            with gate:
+                progress(sum(steps), STEPS_EACH * len(tasks))
     finally:
         stop.set()
         pool.shutdown(cancel_futures=True)

@@ -11,7 +11,7 @@ from rtscope.analysis.run_queue import Task
 from rtscope.analysis.traces import Values, trace_of
 from rtscope.data.observations import Observations
 from rtscope.errors import RtScopeError, SettingsError
-from rtscope.estimation.methods import EstimateSettings, make_settings
+from rtscope.estimation.methods import METHODS, EstimateSettings, make_settings
 from rtscope.runs.run import Run, Table
 from rtscope.settings import format_value
 
@@ -43,6 +43,30 @@ def parse_values(text: str, settings: EstimateSettings, setting: str) -> list[st
     if not values:
         raise SettingsError("Give the values to try, such as 0.2,0.58,1 or 1..5.", setting)
     return values
+
+
+def suggested_values(settings: EstimateSettings, setting: str) -> str:
+    """Something to start from: the present value first, then others around it."""
+    if setting == "method":
+        return ",".join(dict.fromkeys([settings.method, *METHODS]))
+    info = next(each for each in settings.describe() if each.name == setting)
+    value = getattr(settings, setting)
+    if setting == "seed":
+        return "1..5"
+    if info.choices:
+        return ",".join(dict.fromkeys([value, *info.choices]))
+    tables = {
+        "generation_mean": settings.generation_distribution,
+        "delay_mean": settings.delay_distribution,
+    }
+    if value is None and setting in tables:
+        masses = tables[setting]()
+        value = round(float(masses @ np.arange(len(masses))), 1)
+    if not isinstance(value, int | float):
+        return format_value(value)
+    others = np.clip([0.7 * value, 1.4 * value], info.low, info.high).tolist()
+    rounded = (round(each) if info.kind == "int" else float(f"{each:.2g}") for each in others)
+    return ",".join(dict.fromkeys(map(format_value, (value, *rounded))))
 
 
 @dataclass(frozen=True, eq=False)

@@ -13,7 +13,7 @@ from rtscope.runs.run import Curve, Run
 Values = NDArray[np.float64]
 Flags = NDArray[np.bool_]
 
-RT_QUANTITIES = ("rt", "rt_smoothed")
+RT_QUANTITIES = ("rt_smoothed", "rt")
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,7 +60,9 @@ def choose_quantity(runs: Sequence[Run], wanted: str | None) -> str:
         raise RtScopeError("There are no results to draw yet.")
     if wanted is not None and wanted not in known:
         raise RtScopeError(f"There are no values of {wanted}. Choose from: {', '.join(known)}.")
-    return wanted or next(iter(known))
+    first = next(iter(known))
+    is_rt = first in RT_QUANTITIES and RT_QUANTITIES[0] in known
+    return wanted or (RT_QUANTITIES[0] if is_rt else first)
 
 
 def trace_of(run: Run, quantity: str, label: str | None = None) -> Trace | None:
@@ -76,10 +78,13 @@ def trace_of(run: Run, quantity: str, label: str | None = None) -> Trace | None:
     if quantity == "cases" and curve.observed and run.kind == "estimate":
         observed = _daily_cases(run, observed)
     is_forecast = np.asarray(table.get("forecast", np.zeros(len(x)))) == 1
+    # A few runaway paths set a forecast's mean, so its line is the median.
+    if (median := table.get(f"{quantity}_q50")) is not None:
+        centre = np.where(is_forecast & np.isfinite(centre), median, centre)
     is_lost = np.asarray(table.get("health", np.full(len(x), ""))) == "lost"
     name = run.name if label is None else label
     trace = Trace(name, x, centre, low, high, observed, is_forecast, is_lost)
-    return trace.rows(np.isfinite(x))
+    return trace.rows(np.isfinite(x) & (np.isfinite(centre) | ~is_forecast))
 
 
 def spans(flags: Flags) -> list[tuple[int, int]]:

@@ -37,7 +37,7 @@ def add_label_flags(parser: argparse.ArgumentParser) -> None:
 def add_plot_flags(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--plot", metavar="OUT", type=_image, help="draw to a .png or .svg file")
     parser.add_argument(
-        "--quantity", metavar="NAME", help="such as rt (the default), rt_smoothed or cases"
+        "--quantity", metavar="NAME", help="such as rt_smoothed (the default), rt or cases"
     )
 
 

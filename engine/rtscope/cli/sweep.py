@@ -2,7 +2,7 @@
 
 import argparse
 
-from rtscope.analysis.experiments import EXPERIMENTS, experiment_tasks
+from rtscope.analysis.experiments import EXPERIMENTS, PAPER_QUANTITY, experiment_tasks
 from rtscope.analysis.sweep import parse_values, sweep_tasks
 from rtscope.cli.compare import add_comparison_flags, check_comparison_outputs, report_comparison
 from rtscope.cli.console import tell
@@ -39,7 +39,7 @@ def run(arguments: argparse.Namespace) -> None:
     if arguments.experiment and arguments.method == "adaptive":
         raise RtScopeError("The paper's experiments use the published method. Try --vary.")
     if arguments.experiment:
-        arguments.method = "published"
+        arguments.method, arguments.quantity = "published", arguments.quantity or PAPER_QUANTITY
     elif len(arguments.vary) > 1:
         raise RtScopeError("A sweep varies one setting. Fix the others with --set.")
     if arguments.quantity not in (None, "neff", *QUANTITIES):

@@ -18,7 +18,7 @@ from rtscope.runs.run import Run
 INK, MUTED, RULE = "#1a222d", "#5b6675", "#e1e5eb"
 # Okabe and Ito's colours, which colour-blind readers can tell apart.
 _SERIES = ("#0072b2", "#d98c00", "#009e73", "#b85c93", "#d55e00", "#3fa7e0", "#9c8f00", MUTED)
-_LOST, _FORECAST = "#d55e00", "#009e73"
+_LOST, _FORECAST, _UNTRUSTED = "#d55e00", "#009e73", "#b6bdc7"
 _SMALL, _TITLE = 7.0, 9.0
 _MOST_LEGEND_LINES = 4
 
@@ -59,7 +59,8 @@ def lay_out(chart: Chart, left: float, top: float, width: float, height: float) 
         shapes += frame.band(trace, _ahead(trace), _FORECAST if is_alone else colour, 0.2)
     shapes += frame.dots(chart.traces[0])
     for trace, colour in coloured:
-        shapes += frame.line(trace, ~trace.is_forecast, colour, dashed=False)
+        shapes += frame.line(trace, ~trace.is_forecast & ~trace.is_lost, colour, dashed=False)
+        shapes += frame.line(trace, ~trace.is_forecast & trace.is_lost, _UNTRUSTED, dashed=False)
         shapes += frame.line(trace, _ahead(trace), _FORECAST if is_alone else colour, dashed=True)
     return shapes
 
@@ -183,7 +184,9 @@ def _legend(chart: Chart, left: float, y: float, width: float) -> tuple[list[Sha
             (first.is_lost, "area", _LOST, "Filter lost"),
             (chart.informed_until is not None, "dashes", INK, "Last day informed"),
         )
-        keys += [tuple(key) for shown, *key in optional if np.any(shown)]  # type: ignore[misc]
+        keys += [(kind, colour, words) for shown, kind, colour, words in optional if np.any(shown)]
+    elif any(trace.is_lost.any() for trace in chart.traces):
+        keys.append(("line", _UNTRUSTED, "Filter lost"))
     if np.isfinite(first.observed).any():
         keys.append(("dot", INK, "Reported"))
     shapes: list[Shape] = []

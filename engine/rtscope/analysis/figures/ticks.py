@@ -17,7 +17,9 @@ def number_ticks(low: float, high: float, most: int) -> Ticks:
     power = 10.0 ** math.floor(math.log10(least_step))
     step = next(power * each for each in (1, 2, 5, 10, 20) if power * each >= least_step)
     values = step * np.arange(math.ceil(low / step), math.floor(high / step) + 1)
-    return [(value, _number(value)) for value in values.tolist()]
+    units = ((1e12, 1.0, ""), (1e9, 1e9, "B"), (1e6, 1e6, "M"), (1e4, 1e3, "k"), (0, 1.0, ""))
+    _, unit, suffix = next(each for each in units if max(abs(low), abs(high)) >= each[0])
+    return [(value, f"{value / unit:.4g}{suffix}" if value else "0") for value in values.tolist()]
 
 
 def date_ticks(low: float, high: float, most: int) -> Ticks:
@@ -37,10 +39,3 @@ def date_ticks(low: float, high: float, most: int) -> Ticks:
         year = str(1970 + month // 12)
         ticks.append((day, year if step >= 12 else f"{_MONTHS[month % 12]} {year}"))
     return ticks
-
-
-def _number(value: float) -> str:
-    for size, suffix in ((1e9, "B"), (1e6, "M"), (1e4, "k")):
-        if size <= abs(value) < 1e12:
-            return f"{value / (1e3 if suffix == 'k' else size):.4g}{suffix}"
-    return f"{value + 0.0:.4g}"

@@ -1,0 +1,1 @@
+"""The Compare workspace: runs side by side, sweeps, and all regions at once."""

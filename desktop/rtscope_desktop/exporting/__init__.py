@@ -1,0 +1,1 @@
+"""Writing runs and tables to files that the user chooses."""

@@ -1,0 +1,1 @@
+"""The runs that the app keeps, and the ways to look after them."""
