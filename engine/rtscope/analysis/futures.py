@@ -11,6 +11,7 @@ from rtscope.filtering.particle_filter import ParticleFilter, ResamplingRule
 from rtscope.models.agent import plan
 from rtscope.models.agent.model import AgentModel
 from rtscope.models.agent.settings import PublishedSettings
+from rtscope.models.renewal.noise import Span
 from rtscope.models.renewal.reports import Reports
 from rtscope.runs.run import Run
 from rtscope.sampling.streams import stream_key
@@ -105,5 +106,5 @@ def _learn_noise(observations: Observations, fitted: Series) -> Reports:
         if cases >= 0:
             factor = reports.weekdays(day).factors[0] if days == 1 else days
             mean = factor * fitted[max(day + 1 - days, 0) : day + 1].mean()
-            reports.noise.learn(float(cases), np.array([mean]), days, 0.0)
+            reports.noise.learn(float(cases), np.array([mean]), Span(1, 0, days, factor, 0))
     return reports

@@ -17,7 +17,7 @@ from rtscope.filtering.quantiles import summarise_rows
 from rtscope.models.outcomes.model import Outcomes
 from rtscope.models.renewal.model import RenewalModel
 from rtscope.models.renewal.plan import COVERED, EXPECTED, PENDING
-from rtscope.models.renewal.reports import Reading, Reports
+from rtscope.models.renewal.reports import Reports
 from rtscope.models.renewal.settings import AdaptiveSettings
 from rtscope.sampling.streams import stream_key
 from rtscope.sampling.workers import Workers
@@ -25,7 +25,7 @@ from rtscope.summary import Summary
 
 _RULE = ResamplingRule("systematic", 0.5)
 _PROJECT = 10  # A purpose for random keys that the filter does not use.
-_PREDICTIONS, _THINNING = 48, 16
+_PREDICTIONS = 768
 
 
 class AdaptiveTracker:
@@ -61,7 +61,9 @@ class AdaptiveTracker:
         self._level = np.array([cases.q16, cases.q50])
         if reading.likelihood is not None:
             seen = reading.likelihood.cases
-            self._judge.note(Fit(day, reading.days, seen, *self._learn(reading, seen), step.neff))
+            sample = particles.sample([COVERED, PENDING], _PREDICTIONS, particles.prior_weights)
+            days, predicted = reports.learn(reading, seen, sample.astype(np.float64))
+            self._judge.note(Fit(day, days, seen, predicted, reports.noise.wildness, step.neff))
         before: dict[str, Summary] = {}
         after: dict[str, Summary] = {}
         if day >= reports.first_day:
@@ -77,7 +79,7 @@ class AdaptiveTracker:
             growth_probability=particles.probability_above(informed_row, 1.0),
             neff=step.neff,
             resampled=step.resampled,
-            health=self._judge.health(day, informed, is_silent=reports.silence > 0),
+            health=self._judge.health(day, informed, is_silent=reports.is_silent),
             cloud=self._cloud(informed_row),
         )
 
@@ -113,16 +115,6 @@ class AdaptiveTracker:
         for part in (self._filter, self._reports, self._outcomes, self._judge):
             part.restore(snapshot)
         self._level = snapshot["level"].reshape(2)
-
-    def _learn(self, reading: Reading, cases: float) -> tuple[float, float]:
-        """Learn from the report. Returns its predicted mean, and the chance that it was wild."""
-        particles = self._filter
-        count = _PREDICTIONS * _THINNING
-        sample = particles.sample([COVERED, PENDING], count, particles.prior_weights)
-        ways = np.sort(np.array(reading.means) @ sample.T)[:, _THINNING // 2 :: _THINNING]
-        centres = ways[:, _PREDICTIONS // 2]
-        nearest = np.argmin(np.abs(np.log((centres + 1) / (cases + 1))))
-        return float(centres[nearest]), self._reports.learn(reading, cases, ways[nearest])
 
     def _cloud(self, rt_row: int) -> NDArray[np.float32]:
         both = (self._filter.prior_weights, self._filter.weights)

@@ -109,6 +109,6 @@ def _low(cause: str, remedy: str) -> Health:
 def _far_side(fit: Fit) -> int:
     """1 or -1 for a report that is over twice or under half its prediction, and not by chance."""
     low, high = sorted((fit.cases, fit.predicted))
-    if high < 2 * low or high - low < 4 * np.sqrt(high):
+    if high < 2 * low or high - low < 4 * np.sqrt(high + 4):
         return 0
     return 1 if fit.cases > fit.predicted else -1

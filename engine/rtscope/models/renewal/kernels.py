@@ -110,6 +110,12 @@ def _quietness(pressure: float) -> float:
     return f32(1) / (f32(1) + pressure * pressure)
 
 
+@inline
+def _fair_step(size: float, draw: float) -> float:
+    """A normal step in log Rt that leaves the mean of Rt where it was."""
+    return size * (draw - f32(0.5) * size)
+
+
 @kernel
 def _redraw(streams: Floats, levels: Floats, values: Floats, habit: Habit) -> None:
     uniform(streams, levels)
@@ -134,7 +140,7 @@ def _walk(streams: Floats, work: Floats, block: Floats, pressure: Floats, rules:
         is_fresh, jumps = event[lane] < fresh, event[lane] > f32(1 - rules.jump_chance)
         slope = f32(rules.trend_memory) * trend[lane] + turn_size[lane] * turn[lane]
         size = f32(rules.jump_size) if jumps else step_size[lane]
-        moved = f32(rules.rt_memory) * log_rt[lane] + slope + size * step[lane]
+        moved = f32(rules.rt_memory) * log_rt[lane] + slope + _fair_step(size, step[lane])
         moved = f32(_FRESH_SPREAD) * step[lane] if is_fresh else moved
         log_rt[lane] = clip(moved, f32(_LEAST_LOG_RT), f32(_MOST_LOG_RT))
         trend[lane] = f32(0) if is_fresh | jumps else slope
@@ -172,8 +178,8 @@ def project(
 ) -> None:
     """Rt some days past the front, in one draw. A row of `out` for each row of `reach`.
 
-    A row of `reach` holds the multiples of the trend and of the squared sizes of a turn and a
-    step, then the chance of a jump and its variance. Rows share their draws, so a fan is smooth.
+    A row of `reach` holds the multiples of the trend and of the squared size of a turn, the days,
+    and the chance and variance of a jump. Rows share their draws, so a fan of them is smooth.
     """
     streams, event, step = scratch[:STREAM_ROWS], scratch[STREAM_ROWS], scratch[STREAM_ROWS + 1]
     while True:
@@ -186,14 +192,16 @@ def project(
         uniform(streams, event)
         normal(streams, step)
         for row in range(len(reach)):
-            carry, turns, steps = f32(reach[row, 0]), f32(reach[row, 1]), f32(reach[row, 2])
+            carry, turns, days = f32(reach[row, 0]), f32(reach[row, 1]), f32(reach[row, 2])
             jump_chance, jump_variance = f32(reach[row, 3]), f32(reach[row, 4])
             rt = out[index, row]
             for lane in range(LANES):
                 variance = turns * turn_size[lane] * turn_size[lane]
-                variance += steps * step_size[lane] * step_size[lane]
+                variance += days * step_size[lane] * step_size[lane]
                 variance += jump_variance if event[lane] < jump_chance else f32(0)
-                moved = log_rt[lane] + carry * trend[lane] + math.sqrt(variance) * step[lane]
+                moved = (
+                    log_rt[lane] + carry * trend[lane] + _fair_step(math.sqrt(variance), step[lane])
+                )
                 rt[lane] = exp(clip(moved, f32(_LEAST_LOG_RT), f32(_MOST_LOG_RT)))
 
 

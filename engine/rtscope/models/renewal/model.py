@@ -30,7 +30,7 @@ from rtscope.sampling.workers import Workers
 DYNAMICS = Dynamics()
 # A forecast soon forgets a calm spell, since calm spells end.
 AHEAD = DYNAMICS._replace(rt_memory=0.95, turn_size=Habit(0.003, 0.02, 0.1))
-_UNSEEN_TREND_MEMORY = 0.8
+_UNSEEN_TREND_MEMORY = 0.7
 
 
 class RenewalModel:
@@ -150,12 +150,6 @@ def _reach(days: int) -> tuple[float, ...]:
     """What `days` steps of the walk add up to. The trend fades faster where no data check it."""
     memory = DYNAMICS.trend_memory
     turns = (1 - memory ** np.arange(1, days + 1)) / (1 - memory)
-    jumps = days * (DYNAMICS.jump_chance + DYNAMICS.fresh_chance)
-    jump_chance = -math.expm1(-jumps)
-    return (
-        float(np.sum(_UNSEEN_TREND_MEMORY ** np.arange(1, days + 1))),
-        float(turns @ turns),
-        float(days),
-        jump_chance,
-        DYNAMICS.jump_size**2 * jumps / max(jump_chance, 1e-12),
-    )
+    carry = float(np.sum(_UNSEEN_TREND_MEMORY ** np.arange(1, days + 1)))
+    jump_chance = days * (DYNAMICS.jump_chance + DYNAMICS.fresh_chance)
+    return carry, float(turns @ turns), float(days), jump_chance, DYNAMICS.jump_size**2

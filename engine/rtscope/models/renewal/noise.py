@@ -5,7 +5,8 @@ values on a grid keeps a fading score of how well it predicted the reports.
 """
 
 import math
-from typing import NamedTuple
+from collections.abc import Mapping, Sequence
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -21,10 +22,27 @@ _SCATTER, _CLUMPING = (
 _LOG_PRIOR = -0.5 * (np.log(_SCATTER / 0.18) / 1.0) ** 2 - 1.0 * np.log(_CLUMPING)
 _MEMORY = 0.975
 
-_WILD_SHARE = 0.01  # Dumps and blunders, which say nothing about the epidemic.
-_ODD_SHARE = 0.03  # Holidays and the like, which say little.
+_WILD_SHARE = 0.02  # Dumps and blunders, which say nothing about the epidemic.
+_WILD_AGAIN = 0.3  # They come in runs: this is added after a report that was surely wild.
+_ODD_SHARE = 0.05  # Holidays and the like, which say little.
 _ODD_VARIANCE = 0.12
 _LEVELS = np.array([1 / 6, 1 / 2, 5 / 6])
+
+
+class Span(NamedTuple):
+    """The days that a report stands for.
+
+    Attributes:
+        own, late: the shares of COVERED and PENDING in its mean.
+        weight: the sum of the days' weekday factors.
+        doubt: the relative variance that comes of not knowing those factors.
+    """
+
+    own: float
+    late: float
+    days: int
+    weight: float
+    doubt: float
 
 
 class Likelihood(NamedTuple):
@@ -36,54 +54,62 @@ class Likelihood(NamedTuple):
 
 
 class Noise:
-    def __init__(self) -> None:
-        self.scores = np.zeros(len(_SCATTER))
+    """`wildness` is the chance that the last report was a dump or a blunder."""
 
-    def excess(self, mean: float, days: int, doubt: float) -> Series:
+    def __init__(self) -> None:
+        self._scores = np.zeros(len(_SCATTER))
+        self.wildness = 0.0
+
+    def excess(self, mean: float, span: Span) -> Series:
         """Three equally likely values of the relative variance beyond Poisson's, rising."""
-        values = _excess(np.array([max(mean, 0.5)]), days, doubt)[:, 0]
+        values = _excess(np.array([max(mean, 0.5)]), span)[:, 0]
         order = np.argsort(values)
         passed = np.cumsum(self._chances()[order])
         return values[order[np.searchsorted(passed, _LEVELS)]]
 
-    def likelihood(
-        self, cases: float, mean: float, days: int, doubt: float, means: list[tuple[float, float]]
-    ) -> Likelihood:
-        """`means` are equally likely ways to make the mean, as shares of COVERED and PENDING."""
-        excess = self.excess((mean + cases) / 2, days, doubt)
-        sizes = 1 / np.append(excess, 2 * excess[1] + _ODD_VARIANCE)
-        shares = np.append(np.full(3, (1 - _WILD_SHARE - _ODD_SHARE) / 3), _ODD_SHARE) / len(means)
-        log_floor = math.log(_WILD_SHARE * _wild_mass(cases, mean))
-        peaks = np.log(shares) + log_mass(cases, np.array(max(cases, 1e-12)), sizes) - log_floor
-        parts = [
-            (*way, size, peak) for way in means for size, peak in zip(sizes, peaks, strict=True)
-        ]
+    def likelihood(self, cases: float, level: float, spans: Sequence[Span]) -> Likelihood:
+        """`level` is about the cases a day that are expected."""
+        wild = _WILD_SHARE + _WILD_AGAIN * self.wildness
+        log_floor = math.log(wild * _wild_mass(cases, level * spans[0].weight))
+        shares = np.append(np.full(3, (1 - wild - _ODD_SHARE) / 3), _ODD_SHARE) / len(spans)
+        parts = []
+        for span in spans:
+            excess = self.excess((level * span.weight + cases) / 2, span)
+            sizes = 1 / np.append(excess, 2 * excess[1] + _ODD_VARIANCE)
+            peaks = np.log(shares) + log_mass(cases, np.array(max(cases, 1e-12)), sizes) - log_floor
+            parts += [(span.own, span.late, *each) for each in zip(sizes, peaks, strict=True)]
         return Likelihood(cases, np.array(parts), log_floor)
 
-    def learn(self, cases: float, means: Series, days: int, doubt: float) -> float:
-        """Score a report against equally likely means. Returns the chance that it was wild."""
+    def learn(self, cases: float, means: Series, span: Span) -> None:
+        """Score a report against equally likely means, in rising order."""
         means = means + TRACE
-        sizes = 1 / _excess(np.maximum(means, 0.5), days, doubt)
+        sizes = 1 / _excess(np.maximum(means, 0.5), span)
         masses = np.exp(log_mass(cases, means, sizes)).mean(axis=1)
         wild = (_WILD_SHARE + _ODD_SHARE / 2) * _wild_mass(cases, float(means[len(means) // 2]))
-        chance = wild / (wild + float(self._chances() @ masses))
+        self.wildness = wild / (wild + float(self._chances() @ masses))
         gains = np.log(masses + wild)
         # Reports that tell the grid nothing, such as a month of zeros, erase nothing either.
         memory = _MEMORY ** min(float(np.ptp(gains)), 1.0)
-        self.scores = memory * self.scores + gains - gains.max()
-        return chance
+        self._scores = memory * self._scores + gains - gains.max()
+
+    def snapshot(self) -> dict[str, NDArray[Any]]:
+        return {"noise": np.append(self._scores, self.wildness)}
+
+    def restore(self, snapshot: Mapping[str, NDArray[Any]]) -> None:
+        self._scores = snapshot["noise"][:-1].reshape(len(_SCATTER))
+        self.wildness = float(snapshot["noise"][-1])
 
     def draw(self, generator: np.random.Generator, means: Series, doubt: float) -> Series:
         """A day's report for each mean."""
         chosen = generator.choice(len(_SCATTER), len(means), p=self._chances())
         excess = _SCATTER[chosen] ** 2 + doubt + (_CLUMPING[chosen] - 1) / np.maximum(means, 0.5)
-        is_odd = generator.random(len(means)) < _ODD_SHARE + _WILD_SHARE
+        is_odd = generator.random(len(means)) < _ODD_SHARE
         excess = np.where(is_odd, 2 * excess + _ODD_VARIANCE, excess)
         rates = generator.gamma(1 / excess, (means + TRACE) * excess)
         return generator.poisson(np.minimum(rates, 1e15)).astype(np.float64)
 
     def _chances(self) -> Series:
-        log = self.scores + _LOG_PRIOR
+        log = self._scores + _LOG_PRIOR
         chances: Series = np.exp(log - log.max())
         return chances / chances.sum()
 
@@ -95,8 +121,8 @@ def log_mass(cases: float, means: Series, sizes: Series) -> Series:
     return log
 
 
-def _excess(means: Series, days: int, doubt: float) -> Series:
-    return (_SCATTER**2 / days + doubt)[:, None] + (_CLUMPING - 1)[:, None] / means
+def _excess(means: Series, span: Span) -> Series:
+    return (_SCATTER**2 / span.days + span.doubt)[:, None] + (_CLUMPING - 1)[:, None] / means
 
 
 def _wild_mass(cases: float, mean: float) -> float:

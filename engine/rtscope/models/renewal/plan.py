@@ -10,7 +10,8 @@ from rtscope.sampling.blocks import Doubles
 
 # EXPECTED is today's cases with no weekday effect. COVERED is those of the days that today's
 # report covers, and PENDING of all days since the last report, both with weekday effects.
-LOG_RT, TREND, TURN_SIZE, EXPECTED, COVERED, PENDING, STEP_SIZE, BURSTINESS, _FIRST_RING = range(9)
+LOG_RT, TREND, EXPECTED, COVERED, PENDING = range(5)
+TURN_SIZE, STEP_SIZE, BURSTINESS, _FIRST_RING = range(5, 9)
 
 WEEK = 7
 LEAST_RT, MOST_RT = 0.02, 40.0
@@ -41,16 +42,16 @@ class Dynamics(NamedTuple):
 
     turn_size: Habit = Habit(0.0003, 0.017, 0.012)
     step_size: Habit = Habit(0.001, 0.03, 0.005)
-    burstiness: Habit = Habit(0.05, 8.0, 0.005)
+    burstiness: Habit = Habit(0.05, 12.0, 0.005)
     trend_memory: float = 0.93
     rt_memory: float = 1.0
-    jump_chance: float = 0.014
+    jump_chance: float = 0.012
     jump_size: float = 0.45
     fresh_chance: float = 0.002
     quiet_fresh_chance: float = 0.05
     shared_burstiness: float = 0.004
     import_chance: float = 0.01
-    bursty_import_chance: float = 0.1
+    bursty_import_chance: float = 0.06
 
 
 class Plan(NamedTuple):

@@ -2,22 +2,25 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from rtscope.data.observations import Observations, Series
-from rtscope.models.renewal.noise import Likelihood, Noise
+from rtscope.models.renewal.noise import Likelihood, Noise, Span
 from rtscope.models.renewal.plan import WEEK
-from rtscope.models.renewal.weekdays import Weekdays, learn_weekdays
+from rtscope.models.renewal.weekdays import WEEKDAY_HISTORY, Weekdays, learn_weekdays
 
 LONGEST_SILENCE = 14
 """For how many days implausible zeros are taken as reports that have not been made."""
 
-_IMPLAUSIBLE = 0.005
-_SHIFT_CHANCE = 0.03
+# A zero is set aside if its chance is below these: alone, after another that was set aside, and
+# on a weekday whose cases came late last week.
+_IMPLAUSIBLE, _IMPLAUSIBLE_AGAIN, _IMPLAUSIBLE_WEEKLY = 0.005, 0.1, 0.3
+_SHIFT_CHANCE = 0.06  # After a report that was surely wild.
+_THINNING = 16  # Every so many of the sorted predictions are scored, which evens them out.
 
 
 @dataclass(frozen=True)
@@ -36,17 +39,14 @@ class Reading:
     Attributes:
         covered: the weekday factor of each day that the report covers, latest first.
         is_carried: whether earlier days are still waiting for a report.
-        means: the ways to make the report's mean, as shares of COVERED and PENDING.
-        doubt: the relative variance that comes of not knowing the weekday effect.
+        spans: the days that the report may stand for, each equally likely.
         likelihood: None where there is nothing to score.
     """
 
     covered: Series = field(default_factory=lambda: np.ones(1))
     weekday: float = 1.0
     is_carried: bool = False
-    means: tuple[tuple[float, float], ...] = ((1.0, 0.0),)
-    days: int = 1
-    doubt: float = 0.0
+    spans: tuple[Span, ...] = ()
     likelihood: Likelihood | None = None
     opening: Opening | None = None
     shift_chance: float = 0.0
@@ -62,61 +62,70 @@ class Reports:
         usable = np.flatnonzero(self._cases >= 0)
         self.first_day = int(usable[0]) if len(usable) else len(self._cases)
         self.noise = Noise()
-        self.waiting = 0
-        """Days since the last report that was taken in."""
-        self.silence = 0
-        """Days covered by the present run of implausible zeros."""
-        self._shift = (0.0, 0.0)
+        self._waiting = 0  # Days since the last report that was taken in.
+        self._silence = 0  # Days that the present run of implausible zeros covers.
+        self._low = 0.0  # The least that a day's cases may have been, at the last report.
+        self._shift_level = 0.0
+        # The last weeks' cases and their days, with each backlog as the total of a period.
+        self._understood = np.zeros((2, 0))
+
+    @property
+    def is_silent(self) -> bool:
+        return self._silence > 0
 
     def weekdays(self, day: int) -> Weekdays:
+        """The pattern of the reports as they stand, empty weekends and all."""
         return learn_weekdays(self._cases[:day], self._case_days[:day])
 
     def read(self, day: int, low: float, level: float) -> Reading:
         """`level` is yesterday's expected cases, and `low` the least that they may have been."""
         opening = self._opening(day) if day in (0, self.first_day) else None
         if opening is not None:
-            low, level, self.waiting = min(opening.levels) / 2, opening.levels[0], 0
+            low, level, self._waiting = min(opening.levels) / 2, opening.levels[0], 0
+        if self._waiting == 0:
+            self._low = low
         cases, days = float(self._cases[day]), max(int(self._case_days[day]), 1)
-        factors, variances = self.weekdays(day)
-        back = -np.arange(min(days, WEEK))
-        covered = factors[back] * max(days / WEEK, 1)
-        doubt = float(variances[back].mean()) * max(1 / days - 1 / WEEK, 0) * WEEK / (WEEK - 1)
-        waited, self.waiting = self.waiting, self.waiting + 1
-
-        means = [(1.0, 0.0)]
-        if WEEK < days <= self.waiting:
-            means = [(0.0, days / self.waiting)]
-        if self.waiting > days:  # The report may or may not make up for the days that had none.
-            means.append((0.0, 1.0))
-        likelihood, (shift_chance, shift_level) = None, self._shift
-        self._shift = (0.0, 0.0)
-        if cases < 0:
-            self.waiting = 0
-        elif cases >= 0 and not self._is_silence(cases, low * covered.sum(), days, doubt):
-            if self.silence > LONGEST_SILENCE:  # The zeros were true after all.
-                shift_chance, shift_level, means = 1.0, 0.0, means[:1]
-            mean = level * float(covered.sum())
-            likelihood = self.noise.likelihood(cases, mean, days, doubt, means)
-            self.waiting = self.silence = 0
-        return Reading(
-            covered=covered,
-            weekday=float(factors[0]),
-            is_carried=waited > 0,
-            means=tuple(means),
-            days=days,
-            doubt=doubt,
-            likelihood=likelihood,
+        weekdays = learn_weekdays(self._understood[0], self._understood[1].astype(np.int64))
+        self._waiting += 1
+        spans = self._spans(days, weekdays)
+        reading = Reading(
+            covered=weekdays.factors[-np.arange(min(days, WEEK))] * max(days / WEEK, 1),
+            weekday=float(weekdays.factors[0]),
+            is_carried=self._waiting > 1,
             opening=opening,
+        )
+        is_scored = cases > 0 or (cases == 0 and not self._is_silence(spans[0]))
+        self._understood = np.hstack([self._understood[:, 1 - WEEKDAY_HISTORY :], [[np.nan], [0]]])
+        if cases < 0:
+            self._waiting = 0
+        if not is_scored:
+            return reading
+        shift_chance, shift_level = _SHIFT_CHANCE * self.noise.wildness, self._shift_level
+        if self._silence > LONGEST_SILENCE:  # The zeros were true after all.
+            shift_chance, shift_level, spans = 1.0, 0.0, spans[:1]
+        self._waiting = self._silence = 0
+        return replace(
+            reading,
+            spans=spans,
+            likelihood=self.noise.likelihood(cases, level, spans),
             shift_chance=shift_chance,
             shift_level=shift_level,
         )
 
-    def learn(self, reading: Reading, cases: float, means: Series) -> float:
-        """Take in the predicted means, sorted. Returns the chance that the report was wild."""
-        wildness = self.noise.learn(cases, means, reading.days, reading.doubt)
-        if wildness > 0.2 and reading.covered.sum() > 0.2:
-            self._shift = (_SHIFT_CHANCE * wildness, cases / float(reading.covered.sum()))
-        return wildness
+    def learn(self, reading: Reading, cases: float, sample: Series) -> tuple[int, float]:
+        """Take in `[particle, COVERED and PENDING]` as predicted.
+
+        Returns the days that the report most likely stands for, and its predicted mean.
+        """
+        shares = np.array([(span.own, span.late) for span in reading.spans])
+        means = np.sort(shares @ sample.T)[:, _THINNING // 2 :: _THINNING]
+        centres = means[:, means.shape[1] // 2]
+        nearest = int(np.argmin(np.abs(np.log((centres + 1) / (cases + 1)))))
+        span = reading.spans[nearest]
+        self.noise.learn(cases, means[nearest], span)
+        self._shift_level = cases / max(span.weight, 0.2)
+        self._understood[:, -1] = cases, span.days
+        return span.days, float(centres[nearest])
 
     def simulate(self, generator: np.random.Generator, day: int, expected: Series) -> Series:
         """Reports for `[day, path]` of expected cases from `day` on."""
@@ -130,25 +139,43 @@ class Reports:
         )
 
     def snapshot(self) -> dict[str, NDArray[Any]]:
-        return {
-            "noise_scores": self.noise.scores,
-            "reports": np.array([self.waiting, self.silence, *self._shift], dtype=np.float64),
+        return self.noise.snapshot() | {
+            "reports": np.array([self._waiting, self._silence, self._low, self._shift_level]),
+            "understood": self._understood,
         }
 
     def restore(self, snapshot: Mapping[str, NDArray[Any]]) -> None:
-        waiting, silence, chance, level = snapshot["reports"].tolist()
-        self.waiting, self.silence, self._shift = int(waiting), int(silence), (chance, level)
-        self.noise.scores = snapshot["noise_scores"].reshape(self.noise.scores.shape)
+        self.noise.restore(snapshot)
+        waiting, silence, self._low, self._shift_level = snapshot["reports"].tolist()
+        self._waiting, self._silence = int(waiting), int(silence)
+        self._understood = snapshot["understood"].reshape(2, -1)
 
-    def _is_silence(self, cases: float, mean: float, days: int, doubt: float) -> bool:
-        if cases > 0:
+    def _spans(self, days: int, weekdays: Weekdays) -> tuple[Span, ...]:
+        """A report after days that had none may or may not make up for them."""
+
+        def span(own: float, late: float, length: int) -> Span:
+            back = -np.arange(length) % WEEK
+            odd_days = length % WEEK  # The effects of a whole week cancel out.
+            doubt = float(weekdays.variances[back].mean()) * odd_days * (WEEK - odd_days)
+            weight = float(weekdays.factors[back].sum())
+            return Span(own, late, length, weight, doubt / ((WEEK - 1) * length**2))
+
+        waiting = self._waiting
+        stated = span(0.0, days / waiting, days) if WEEK < days <= waiting else span(1.0, 0.0, days)
+        return (stated, span(0.0, 1.0, waiting)) if waiting > days else (stated,)
+
+    def _is_silence(self, span: Span) -> bool:
+        """Whether today's zero is a report that has not been made."""
+        last_week = self._understood[1, -WEEK:]
+        was_late = len(last_week) == WEEK and (last_week[1:] > np.arange(1, WEEK)).any()
+        limit = _IMPLAUSIBLE_AGAIN if self._silence else _IMPLAUSIBLE
+        limit = _IMPLAUSIBLE_WEEKLY if was_late and span.days == 1 else limit
+        mean = self._low * span.weight
+        excess = min(float(self.noise.excess(mean, span)[1]), 0.5)
+        if -math.log1p(mean * excess) / excess > math.log(limit):
             return False
-        if not self.silence:
-            excess = min(float(self.noise.excess(mean, days, doubt)[1]), 0.5)
-            if -math.log1p(mean * excess) / excess > math.log(_IMPLAUSIBLE):
-                return False
-        self.silence += days
-        return self.silence <= LONGEST_SILENCE
+        self._silence += span.days
+        return self._silence <= LONGEST_SILENCE
 
     def _opening(self, day: int) -> Opening:
         """From the first week or, if that is blank, from the first report alone."""

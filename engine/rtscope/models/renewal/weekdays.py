@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 from rtscope.models.renewal.plan import WEEK
 
 _WEEKS = 14
+WEEKDAY_HISTORY = _WEEKS * WEEK
 _WEEKLY_MEMORY = 0.9
 _UNSEEN_VARIANCE = 0.06
 _LEAST_FACTOR = 0.01
@@ -25,7 +26,7 @@ class Weekdays(NamedTuple):
 
 def learn_weekdays(cases: Series, case_days: NDArray[np.int64]) -> Weekdays:
     """The effects for the week that follows these reports."""
-    cases, case_days = cases[-_WEEKS * WEEK :], case_days[-_WEEKS * WEEK :]
+    cases, case_days = cases[-WEEKDAY_HISTORY:], case_days[-WEEKDAY_HISTORY:]
     is_single = (case_days == 1) & (cases >= 0)
     if len(cases) < WEEK or not is_single.any():
         return Weekdays(np.ones(WEEK), np.full(WEEK, _UNSEEN_VARIANCE))
@@ -89,7 +90,7 @@ def _baseline(daily: Series) -> Series:
 
 def _by_week(values: Series, blank: float) -> Series:
     """`[week, weekday]`, where the first weekday is that of the day after the last."""
-    table = np.full(_WEEKS * WEEK, blank)
+    table = np.full(WEEKDAY_HISTORY, blank)
     table[-len(values) :] = values
     return table.reshape(_WEEKS, WEEK)
 
