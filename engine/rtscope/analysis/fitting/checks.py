@@ -16,7 +16,7 @@ _FEW_PARTICLES = 10
 _UNDETERMINED_FACTOR = 3.0
 _OUTLIER_FACTOR, _OUTLIER_SPREADS, _OUTLIER_PEERS = 5.0, 5.0, 3
 _MAD_TO_SD = 1.4826
-_CLEAR_AIC_GAP = 10.0
+_CLEARLY_WORSE = 5.0
 
 
 class Concern(NamedTuple):
@@ -25,22 +25,23 @@ class Concern(NamedTuple):
 
 
 class Comparison(NamedTuple):
-    """The model against the autoregression. A lower AIC is better."""
+    """The model against the autoregression."""
 
+    model_loglik: float
     benchmark_loglik: float
-    model_aic: float
-    benchmark_aic: float
+    extra_parameters: int
     is_fair: bool
 
     @property
     def model_fails(self) -> bool:
-        return self.is_fair and self.model_aic > self.benchmark_aic + _CLEAR_AIC_GAP
+        """Not by AIC, which also charges for the parameters that the data leave undetermined."""
+        return self.is_fair and self.model_loglik < self.benchmark_loglik - _CLEARLY_WORSE
 
     def __str__(self) -> str:
         lead = f"A simple autoregression has log likelihood {self.benchmark_loglik:.1f}."
         if not self.is_fair:
             return f"{lead} The published variant's is a density, and cannot be set against it."
-        gap = self.benchmark_aic - self.model_aic
+        gap = 2 * (self.model_loglik - self.benchmark_loglik - self.extra_parameters)
         verdict = "earns its likelihood" if gap > 0 else "does no better"
         side = "lower" if gap > 0 else "higher"
         return f"{lead} The model {verdict}: its AIC is {abs(gap):,.1f} {side}."
@@ -48,9 +49,9 @@ class Comparison(NamedTuple):
 
 def compare(fit: Fit, benchmark_loglik: float, benchmark_parameters: int) -> Comparison:
     return Comparison(
+        fit.best.loglik,
         benchmark_loglik,
-        2 * (len(fit.settings.free) - fit.best.loglik),
-        2 * (benchmark_parameters - benchmark_loglik),
+        len(fit.settings.free) - benchmark_parameters,
         not fit.settings.is_published,
     )
 
@@ -64,7 +65,7 @@ def concerns(fit: Fit, comparison: Comparison) -> list[Concern]:
     if fit.best.loglik < IMPOSSIBLE:
         message = (
             "Nothing was found that explains these data: every simulated epidemic dies out while "
-            "cases go on. Raise the first carriers, the range of beta1, or the iterations."
+            "cases go on. Raise the carriers at first, the range of beta1, or the iterations."
         )
         return [Concern("failed", message), *_of_setting(fit)]
     found = []
@@ -124,17 +125,17 @@ def _of_convergence(fit: Fit) -> Iterator[str]:
         yield "One start cannot show that the maximum was found. Use several."
     elif len(_as_good_as_best(fit)) == 1:
         yield f"{lead} no other start came near the best. Use more starts or iterations."
-    gains = {name: each.best.loglik - best.loglik for name, each in fit.profiles.items()}
-    if gains and max(gains.values()) > _AS_GOOD:
-        name = max(gains, key=gains.__getitem__)
-        yield f"{lead} the profile of {titled(name)} found a log likelihood {gains[name]:.1f} higher."
+    for name, profile in fit.profiles.items():
+        if best.loglik < profile.threshold:
+            gain = profile.best.loglik - best.loglik
+            yield f"{lead} profiling {titled(name)} found a log likelihood {gain:.1f} higher."
 
 
 def _of_determination(fit: Fit) -> Iterator[str]:
     free, good = fit.settings.free, _as_good_as_best(fit)
     for name, profile in fit.profiles.items():
         if profile.low is None or profile.high is None:
-            yield f"The data do not determine {titled(name)}: anything from {profile} fits."
+            yield f"The data do not determine {titled(name)}: its interval runs from {profile}."
     if R0 not in fit.profiles and R0 in fit.settings.varying and {"mu_casy", "mu_car"} & set(free):
         yield (
             "Cases show how fast an epidemic grows, but R0 also depends on how long people stay "
@@ -178,7 +179,7 @@ def _of_setting(fit: Fit) -> Iterator[Concern]:
         yield Concern(
             "setting",
             f"The data begin with about {early:,.0f} cases a day, but only {first_infectious:,} "
-            "people are infectious at first. Raise the first carriers and the first sick.",
+            "people are infectious at first. Raise the carriers and the sick at first.",
         )
     if (total := np.nansum(series.counts)) > settings.population:
         yield Concern("setting", f"The data hold {total:,.0f} cases, more than the population.")

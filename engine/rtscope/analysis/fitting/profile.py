@@ -1,20 +1,22 @@
 """Profile likelihood: hold one quantity at each of several values, and maximise over the rest.
 
-Each side of the estimate is walked outwards in doubling steps until the likelihood has fallen too
-far, and the crossing is then narrowed down. Every search begins where the nearest good one ended,
+Each side of the estimate is walked outwards in doubling steps until the likelihood has clearly
+fallen, and the crossing is then narrowed down. Every search begins where the nearest good one ended,
 since one that fails to reach its maximum would make the interval too narrow.
 """
 
 import math
 from collections.abc import Callable, Generator, Iterator, Sequence
 from contextlib import closing
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
 
 from rtscope.analysis.fitting.climb import Climbing, climb
-from rtscope.analysis.fitting.results import TRACED, Fit, Profile, ProfilePoint, Start
+from rtscope.analysis.fitting.results import IMPOSSIBLE, TRACED, Fit, Profile, ProfilePoint, Start
 from rtscope.analysis.fitting.schedule import Resources, side_by_side
+from rtscope.errors import RtScopeError
 from rtscope.models.secsdr.model import SecsdrModel
 from rtscope.models.secsdr.parameters import LARGEST, R0, SMALLEST
 from rtscope.models.secsdr.settings import FitSettings
@@ -22,10 +24,11 @@ from rtscope.progress import Progress, no_progress
 from rtscope.sampling.streams import stream_key
 
 _CHI_SQUARED_DROP = 1.9207  # Half the 95% point of chi-squared with one degree of freedom.
-_POINTS_A_SIDE = 10
+_CLEARLY_OUT = 2.0
+_POINTS_A_SIDE = 12
 _FIRST_STEP, _FIRST_R0_STEP = 0.1, 0.025  # In the logarithm.
 _FARTHEST = 3.2
-_NARROW_ENOUGH = 0.92
+_NARROW_ENOUGH = 0.85
 _FEWEST_ITERATIONS = 10
 _PROFILE_KEY = 0  # Starts are numbered from 1.
 
@@ -40,6 +43,8 @@ def profile(
 ) -> Profile:
     """The 95% interval of a parameter or of R0. `on_point` is shown the points found so far."""
     name = fit.settings.check_can_vary(name)
+    if fit.best.loglik < IMPOSSIBLE:
+        raise RtScopeError("No start explains these data, so there is nothing to profile around.")
     points = [ProfilePoint(fit.best.values[name], fit.best.loglik, fit.best.loglik_se)]
     tasks = [partial(_walk_side, fit, name, direction) for direction in (-1, 1)]
     done, total = 0, 2 * _POINTS_A_SIDE * _passes_a_point(fit.settings)
@@ -56,24 +61,36 @@ def profile(
 
 
 def interval_from(name: str, tried: Sequence[ProfilePoint]) -> Profile:
-    """The outermost crossings of the threshold, which is lowered by the Monte Carlo error."""
+    """The outermost crossings of the threshold.
+
+    An end stays open unless the likelihood beyond it falls clearly lower: along a flat ridge, a
+    search that ends a little short of its maximum would otherwise close it.
+    """
     points = tuple({point.value: point for point in sorted(tried)}.values())  # The best of repeats.
-    top = max(point.loglik for point in points)
-    errors = [p.loglik_se for p in points if p.loglik >= top - 2 * _CHI_SQUARED_DROP]
-    noise = float(np.median(np.nan_to_num(errors, nan=0.0, posinf=0.0)))
-    threshold = top - _CHI_SQUARED_DROP - math.sqrt(2) * noise
+    top, threshold = max(point.loglik for point in points), _threshold(points)
     inside = [index for index, point in enumerate(points) if point.loglik >= threshold]
 
-    def crossing(index: int, beyond: int) -> float | None:
-        if not 0 <= beyond < len(points):
+    def crossing(last: ProfilePoint, beyond: Sequence[ProfilePoint]) -> float | None:
+        if all(point.loglik >= threshold - _CLEARLY_OUT for point in beyond):
             return None
+        if beyond[0].loglik < IMPOSSIBLE:  # No slope to go by.
+            return beyond[0].value
         # The root of the drop is linear in the value wherever the profile is quadratic.
-        near, far = (math.sqrt(min(top - points[at].loglik, 1e300)) for at in (index, beyond))
+        near, far = (math.sqrt(top - point.loglik) for point in (last, beyond[0]))
         share = (math.sqrt(top - threshold) - near) / (far - near)
-        return float(points[index].value * (points[beyond].value / points[index].value) ** share)
+        return float(last.value * (beyond[0].value / last.value) ** share)
 
-    low, high = crossing(inside[0], inside[0] - 1), crossing(inside[-1], inside[-1] + 1)
+    low = crossing(points[inside[0]], points[: inside[0]][::-1])
+    high = crossing(points[inside[-1]], points[inside[-1] + 1 :])
     return Profile(name, points, threshold, low, high)
+
+
+def _threshold(found: Sequence[ProfilePoint | Start]) -> float:
+    """Lowered by the Monte Carlo error of the difference between two likelihoods."""
+    top = max(each.loglik for each in found)
+    errors = [each.loglik_se for each in found if each.loglik >= top - 2 * _CHI_SQUARED_DROP]
+    noise = float(np.median(np.nan_to_num(errors, nan=0.0, posinf=0.0)))
+    return top - _CHI_SQUARED_DROP - math.sqrt(2) * noise
 
 
 def _iterations(settings: FitSettings) -> int:
@@ -84,37 +101,58 @@ def _passes_a_point(settings: FitSettings) -> int:
     return _iterations(settings) + settings.passes
 
 
+class _Side:
+    """The searches on one side of the estimate, by their distance from it in the logarithm."""
+
+    def __init__(self, best: Start, first_step: float) -> None:
+        self._found = {0.0: best}
+        self._first_step = first_step
+        self._tried_twice: set[float] = set()
+
+    def add(self, offset: float, found: Start) -> None:
+        if offset in self._found:
+            self._tried_twice.add(offset)
+        if offset not in self._found or found.loglik > self._found[offset].loglik:
+            self._found[offset] = found
+
+    def next_search(self) -> tuple[float, Start] | None:
+        """The offset to try and the result to begin from, or None when the end is known."""
+        found = self._found
+        threshold = _threshold(list(found.values()))
+        inside = max(offset for offset, each in found.items() if each.loglik >= threshold)
+        beyond = sorted(offset for offset in found if offset > inside)
+        if all(found[offset].loglik >= threshold - _CLEARLY_OUT for offset in beyond):
+            farthest = max(found)
+            onward = min(max(2 * farthest, self._first_step), _FARTHEST)
+            return (onward, found[farthest]) if onward > farthest else None
+        edge = beyond[0]
+        # A point that good ones keep nearing may be bad only because its search began too far off.
+        is_doubtful = (
+            edge not in self._tried_twice and found[edge].loglik < threshold - _CLEARLY_OUT
+        )
+        if inside > _NARROW_ENOUGH * edge and is_doubtful:
+            return edge, found[inside]
+        return None if inside > _NARROW_ENOUGH * edge else ((inside + edge) / 2, found[inside])
+
+
 def _walk_side(
     fit: Fit, name: str, direction: int, resources: Resources
 ) -> Iterator[ProfilePoint | int]:
     """Yields each point, and the number of passes done or saved in between."""
-    inside, reached, top = fit.best, 0.0, fit.best.loglik
-    first_step = _FIRST_R0_STEP if name == R0 else _FIRST_STEP
-    outside: float | None = None
-    gains = 0
+    side = _Side(fit.best, _FIRST_R0_STEP if name == R0 else _FIRST_STEP)
     for index in range(_POINTS_A_SIDE):
-        is_narrow = outside is not None and gains < 2 and reached > _NARROW_ENOUGH * outside
-        if is_narrow or reached >= _FARTHEST:
+        if (planned := side.next_search()) is None:
             yield (_POINTS_A_SIDE - index) * _passes_a_point(fit.settings)
             return
-        if outside is None:
-            offset = min(max(2 * reached, first_step), _FARTHEST)
-        elif gains < 2:
-            offset = (reached + outside) / 2
-        else:  # Good points keep nearing the bad one, so its search may merely have failed.
-            offset, outside, gains = outside, None, 0
+        offset, near = planned
         value = min(max(fit.best.values[name] * math.exp(direction * offset), SMALLEST), LARGEST)
         seed = stream_key(fit.settings.seed, _PROFILE_KEY, TRACED.index(name), direction + 1, index)
-        found = yield from _counting(_maximise_at(fit, name, value, inside, seed, resources))
+        found = yield from _counting(_maximise_at(fit, name, value, near, seed, resources))
         # Fixed rates alone may exceed a held R0, which no parameters can then give.
-        is_attained = math.isclose(found.values[name], value, rel_tol=1e-3)
-        loglik = found.loglik if is_attained else -math.inf
-        yield ProfilePoint(value, loglik, found.loglik_se)
-        top = max(top, loglik)
-        if loglik >= top - _CHI_SQUARED_DROP - math.sqrt(2) * np.nan_to_num(inside.loglik_se):
-            inside, reached, gains = found, offset, 0 if outside is None else gains + 1
-        else:
-            outside, gains = offset, 0
+        if not math.isclose(found.values[name], value, rel_tol=1e-3):
+            found = replace(found, loglik=-math.inf, loglik_se=math.nan)
+        side.add(offset, found)
+        yield ProfilePoint(value, found.loglik, found.loglik_se)
 
 
 def _maximise_at(

@@ -48,7 +48,7 @@ class Profile:
     """The best likelihood at each value of one quantity, and its 95% interval.
 
     The interval is where the likelihood is above `threshold`. An end is None if the likelihood
-    was still above it at the farthest value tried.
+    had not clearly fallen below it at the farthest value tried.
     """
 
     name: str

@@ -44,8 +44,8 @@ QUANTITIES = {
 }
 
 VARIANTS = {
-    "corrected": "Sums diagnoses over the day, scores reports as counts that may be missed, and "
-    "gives R0 and durations of the process as simulated.",
+    "corrected": "Unlike the published model, it sums diagnoses over the whole day, scores "
+    "reports as counts that may be missed, and gives R0 and durations of what it simulates.",
     "published": "Repeats the report, with its three faults: a day's cases are set against two "
     "hours of diagnoses, a zero can score +22, and R0 comes from formulas for whole-day steps.",
 }

@@ -75,7 +75,7 @@ class FitSettings(Settings):
     )
     initial_carriers: int = setting(
         26,
-        "First carriers",
+        "Carriers at first",
         "People who are infectious, without symptoms, as the first day begins.",
         symbol="Ca",
         low=0,
@@ -83,7 +83,7 @@ class FitSettings(Settings):
     )
     initial_symptomatic: int = setting(
         20,
-        "First sick",
+        "Sick at first",
         "People with symptoms, not yet diagnosed, as the first day begins.",
         symbol="Sy",
         low=0,
