@@ -27,7 +27,7 @@ _RANGE = re.compile(r" (?:-|to|bis) |[~〜]")
 _DASHES = re.compile("[\u2010-\u2015\u2212]")
 _ERA = re.compile(r"(令和|平成|r|h) ?(\d{1,2}|元)(?=[年./-])")
 _NUMERIC = re.compile(
-    r"x?(\d{1,4}) ?([-/._ 年년]) ?(\d{1,2}) ?[-/._ 月월] ?(\d{1,4}) ?[.日일]?", re.ASCII
+    r"x?(\d{1,4}) ?([-/._ 年년]) ?(\d{1,2}) ?[-/._, 月월] ?(\d{1,4}) ?[.日일]?", re.ASCII
 )
 _COMPACT = re.compile(r"x?((?:19|20)\d\d)(\d\d)(\d\d)(?:\d{4}|\d{6})?", re.ASCII)
 _COMPACT_YEAR_LAST = re.compile(r"(\d\d?)(\d\d)((?:19|20)\d\d)", re.ASCII)
