@@ -10,6 +10,7 @@ from rtscope.data.observations import Observations, Series
 from rtscope.errors import DataError, SettingsError
 from rtscope.runs.run import Table
 
+_LONGEST_WINDOW = 365
 _TOYO_KEIZAI_WINDOW = 7
 _TOYO_KEIZAI_GENERATION_DAYS = 5
 
@@ -31,8 +32,10 @@ def cori(
     """
     from scipy.special import gammaincinv
 
-    if window < 1 or prior_shape <= 0 or prior_scale <= 0 or not 0 < interval < 1:
-        raise SettingsError("The window and prior must be positive, and the interval below 1.")
+    if not 1 <= window <= _LONGEST_WINDOW:
+        raise SettingsError(f"The window is 1 to {_LONGEST_WINDOW} days, not {window}.", "window")
+    if not (prior_shape > 0 and prior_scale > 0 and 0 < interval < 1):
+        raise SettingsError("The prior must be positive, and the interval between 0 and 1.")
     weights = _generation_weights(generation_time)
     cases = daily_cases(observations)
     first = int(np.argmax(np.isfinite(cases)))
