@@ -91,7 +91,9 @@ def _append_rows(results: Table, dates: NDArray[Any], futures: dict[str, Series]
     days = len(dates)
     rows: Table = {"date": dates, "forecast": np.ones(days, int), "resampled": np.zeros(days, int)}
     for name, paths in futures.items():
-        columns = (paths.mean(axis=1), *_quantiles(paths, LEVELS))
+        # Growth compounds, so a few runaway paths would otherwise carry the mean off the fan.
+        *quantiles, highest = _quantiles(paths, (*LEVELS, 0.99))
+        columns = (np.minimum(paths, highest[:, None]).mean(axis=1), *quantiles)
         rows |= {f"{name}_{end}": each for end, each in zip(Summary._fields, columns, strict=True)}
     # A forecast is no healthier than the day that it starts from.
     rows |= {name: results[name][-1:].repeat(days) for name in results if name.startswith("health")}

@@ -52,7 +52,7 @@ def persistence(run: Run) -> float:
     """
     results, lag = run.results, _PERSISTENCE_DAYS
     log_cases, is_reported = np.log1p(results["cases_q50"]), results["cases_observed"] >= 0
-    is_used = is_reported[:-lag] & is_reported[lag:]
+    is_used = is_reported[:-lag] & is_reported[lag:] & (results["health"][:-lag] == "ok")
     if not is_used.any():
         return _USUAL_PERSISTENCE
     generation, rts = np.array(run.details["generation_time"]), np.geomspace(0.02, 40, 16)

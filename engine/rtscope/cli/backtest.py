@@ -5,7 +5,7 @@ import argparse
 from rtscope.cli.console import check_outputs, progress_bar, tell, write_table
 from rtscope.cli.data_flags import add_data_flags, observations_from
 from rtscope.cli.method_flags import add_method_flags, settings_from
-from rtscope.errors import RtScopeError
+from rtscope.cli.run_flags import check_distinct
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -29,8 +29,7 @@ def run(arguments: argparse.Namespace) -> None:
     from rtscope.analysis.backtest import backtest
 
     settings, outputs = settings_from(arguments), [arguments.csv, arguments.forecasts]
-    if arguments.csv and arguments.csv == arguments.forecasts:
-        raise RtScopeError("--csv and --forecasts need different destinations.")
+    check_distinct(outputs)
     check_outputs(outputs, arguments.files)
     observations = observations_from(arguments)
     with progress_bar("Backtesting", "day") as progress:

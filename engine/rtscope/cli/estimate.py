@@ -2,21 +2,23 @@
 
 import argparse
 import datetime as dt
-from pathlib import Path
 
 from rtscope.cli.console import check_outputs, progress_bar, tell, write_table
 from rtscope.cli.data_flags import add_data_flags, observations_from
 from rtscope.cli.forecast_flags import add_forecast_flags, scenario_from
 from rtscope.cli.method_flags import add_method_flags, settings_from
-from rtscope.errors import RtScopeError
+from rtscope.cli.run_flags import add_label_flags, check_distinct, file_only, labelled
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_data_flags(parser)
     add_method_flags(parser)
     add_forecast_flags(parser)
+    add_label_flags(parser)
     parser.add_argument("--csv", metavar="OUT", help="write one row a day; - for stdout")
-    parser.add_argument("--save", metavar="RUN", help="keep the run, to open, resume or export")
+    parser.add_argument(
+        "--save", metavar="RUN", type=file_only, help="keep the run, to open, resume or export"
+    )
 
 
 def run(arguments: argparse.Namespace) -> None:
@@ -27,15 +29,14 @@ def run(arguments: argparse.Namespace) -> None:
 
     settings, scenario = settings_from(arguments), scenario_from(arguments)
     csv, save = arguments.csv, arguments.save
-    if save == "-" or (csv and save and Path(csv).resolve() == Path(save).resolve()):
-        raise RtScopeError("--save needs a file name of its own.")
+    check_distinct([csv, save])
     check_outputs([csv, save], arguments.files)
     observations = observations_from(arguments)
     if scenario:  # Refuse a date outside the forecast before the long work.
         scenario.offset(observations.end + dt.timedelta(days=1), arguments.forecast)
     estimator = Estimator(observations, settings, threads=arguments.threads)
     with progress_bar("Estimating", "day") as progress:
-        result = estimator.finish(progress)
+        result = labelled(estimator.finish(progress), arguments)
     if arguments.forecast:
         result = forecast(result, arguments.forecast, scenario, threads=arguments.threads)
     if save:

@@ -1,9 +1,9 @@
 """The flags that ask for a forecast and a scenario."""
 
 import argparse
-import datetime as dt
 
 from rtscope.analysis.scenario import LONGEST_FORECAST, Scenario, check_forecast_days
+from rtscope.data.options import parse_day
 from rtscope.errors import SettingsError
 
 
@@ -20,7 +20,6 @@ def add_forecast_flags(parser: argparse.ArgumentParser) -> None:
     )
     group.add_argument(
         "--change-from",
-        type=date,
         metavar="DATE",
         help="when it changes; default: the first forecast day",
     )
@@ -35,13 +34,10 @@ def scenario_from(arguments: argparse.Namespace) -> Scenario | None:
         return None
     if not arguments.forecast:
         raise SettingsError("--change needs --forecast DAYS.")
-    return Scenario(arguments.change, arguments.change_from)
+    start = parse_day(arguments.change_from) if arguments.change_from else None
+    return Scenario(arguments.change, start)
 
 
-# argparse names these two in its errors.
+# argparse names this in its errors.
 def percent(text: str) -> float:
     return float(text.removesuffix("%"))
-
-
-def date(text: str) -> dt.date:
-    return dt.date.fromisoformat(text)

@@ -35,7 +35,8 @@ class AdaptiveTracker:
         if not (observations.cases >= 0).any():
             raise DataError(
                 "The adaptive method needs new cases or admissions, and these days have none. "
-                "Say which column holds them, or choose other dates."
+                "Say which column holds them, choose other dates, or use the published method, "
+                "which works from T, R and D."
             )
         self._observations = observations
         self._model = RenewalModel(settings)
@@ -44,6 +45,7 @@ class AdaptiveTracker:
             self._model, settings.particles, _RULE, settings.seed, workers
         )
         self._outcomes = Outcomes(observations)
+        self._projection_key = stream_key(settings.seed, _PROJECT)
         self._judge = HealthJudge()
         self._level = np.zeros(2)  # Yesterday's expected cases: their 16% quantile and median.
         self.smoothing_lag = settings.smoothing_lag
@@ -57,7 +59,7 @@ class AdaptiveTracker:
         step = particles.step()
         informed_row = model.rt_row(day - self.blind_days)
         rows = [EXPECTED, informed_row, model.rt_row(day - self.smoothing_lag)]
-        cases, informed, smoothed = particles.summarise(rows)
+        (cases, informed, smoothed), (predicted_cases,) = particles.summarise_both(rows, [EXPECTED])
         self._level = np.array([cases.q16, cases.q50])
         if reading.likelihood is not None:
             seen = reading.likelihood.cases
@@ -67,8 +69,8 @@ class AdaptiveTracker:
         before: dict[str, Summary] = {}
         after: dict[str, Summary] = {}
         if day >= reports.first_day:
-            before, after = self._outcomes.assimilate(day, cases.mean)
-            before["cases"] = particles.summarise([EXPECTED], particles.prior_weights)[0]
+            before, after = self._outcomes.assimilate(day, cases.q50)
+            before["cases"] = predicted_cases
             after["cases"] = cases
         return DayResult(
             date=self._observations.date(day),
@@ -89,8 +91,7 @@ class AdaptiveTracker:
         rows = [model.rt_row(day) for day in range(done - days, done - lead)]
         tail = particles.summarise(rows) if rows else []
         if ahead := range(max(lead - days, 0) + 1, lead + 1):
-            key = stream_key(particles.seed, _PROJECT)
-            rt = model.project(particles.state, particles.workers, key, ahead)
+            rt = model.project(particles.state, particles.workers, self._projection_key, ahead)
             tail += summarise_rows(particles.workers, rt, range(len(ahead)), particles.weights)
         return tail
 

@@ -39,8 +39,9 @@ class Headline:
         if self.health.state == "lost":
             return "unknown"
         words = next(words for cut, words in _TRENDS if self.growth_probability > cut)
-        # Even odds mean "stable" only where the data say something.
-        return "unclear" if words == "stable" and self.health.state != "ok" else words
+        # Where the data say little, middling odds come from the prior.
+        is_clear = self.health.state == "ok" or words in ("increasing", "decreasing")
+        return words if is_clear else "unclear"
 
     @property
     def estimate(self) -> str:
@@ -59,7 +60,7 @@ class Headline:
         """Growth a day, with the doubling or halving time where the direction is clear enough."""
         if self.health.state != "ok":
             return ""
-        growth = f"{100 * math.expm1(self.growth_rate):+.1f}% a day".replace("-", "−")
+        growth = f"{100 * math.expm1(self.growth_rate):+z.1f}% a day".replace("-", "−")
         days = math.log(2) / max(abs(self.growth_rate), 1e-9)
         agrees = (self.growth_rate > 0) == (self.growth_probability > 0.5)
         if days > _LONGEST_DOUBLING or self.trend == "stable" or not agrees:

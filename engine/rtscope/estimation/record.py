@@ -17,7 +17,7 @@ CURVES = (
             name,
             label,
             x="date",
-            centre=f"{name}_mean",
+            centre="cases_q50" if name == "cases" else f"{name}_mean",  # Skewed in a gap.
             low=f"{name}_q05",
             high=f"{name}_q95",
             observed=f"{name}_observed" if name in STREAMS else "",

@@ -29,7 +29,6 @@ from rtscope.sampling.jit import inline, kernel
 from rtscope.sampling.streams import STREAM_ROWS, seed_streams, uniform
 
 _LEAST_LOG_RT, _MOST_LOG_RT = math.log(LEAST_RT), math.log(MOST_RT)
-_MOST_INFECTIONS = 1e13  # Far above any population; it keeps counts finite.
 _LARGEST_IMPORT = 50.0
 _FRESH_SPREAD = 0.55
 _SHIFT_SPREAD = 0.15
@@ -63,7 +62,9 @@ def advance(
         for lane in range(LANES):
             rt[lane] = f32(day.transmission) * exp(log_rt[lane])
         infections = block[_row(plan.infections, day.step)]
-        _infect(streams, work[1:], rt, pressure, block[BURSTINESS], dynamics, infections)
+        for lane in range(LANES):
+            work[1, lane] = smaller(rt[lane] * pressure[lane], f32(day.ceiling))
+        _infect(streams, work[2:], work[1], pressure, block[BURSTINESS], dynamics, infections)
         _convolve(block, plan.infections, day.step, plan.delay, block[EXPECTED])
         _convolve(block, plan.infections, day.step, day.covered, block[COVERED])
         expected, pending = block[EXPECTED], block[PENDING]
@@ -101,7 +102,7 @@ def _shift_level(streams: Floats, work: Floats, block: Floats, ring: Ring, day: 
     for row in range(ring.first, ring.first + ring.length):
         past = block[row]
         for lane in range(LANES):
-            past[lane] = smaller((past[lane] + offset[lane]) * scale[lane], f32(_MOST_INFECTIONS))
+            past[lane] = smaller((past[lane] + offset[lane]) * scale[lane], f32(day.ceiling))
 
 
 @inline
@@ -140,6 +141,7 @@ def _walk(streams: Floats, work: Floats, block: Floats, pressure: Floats, rules:
         is_fresh, jumps = event[lane] < fresh, event[lane] > f32(1 - rules.jump_chance)
         slope = f32(rules.trend_memory) * trend[lane] + turn_size[lane] * turn[lane]
         size = f32(rules.jump_size) if jumps else step_size[lane]
+        size = f32(rules.leap_size) if event[lane] > f32(1 - rules.leap_chance) else size
         moved = f32(rules.rt_memory) * log_rt[lane] + slope + _fair_step(size, step[lane])
         moved = f32(_FRESH_SPREAD) * step[lane] if is_fresh else moved
         log_rt[lane] = clip(moved, f32(_LEAST_LOG_RT), f32(_MOST_LOG_RT))
@@ -150,7 +152,7 @@ def _walk(streams: Floats, work: Floats, block: Floats, pressure: Floats, rules:
 def _infect(
     streams: Floats,
     work: Floats,
-    rt: Floats,
+    centres: Floats,
     pressure: Floats,
     burstiness: Floats,
     rules: Dynamics,
@@ -159,7 +161,7 @@ def _infect(
     mean, noise = work[0], work[1]
     normal(streams, noise)
     for lane in range(LANES):
-        centre = smaller(rt[lane] * pressure[lane], f32(_MOST_INFECTIONS))
+        centre = centres[lane]
         excess = f32(rules.shared_burstiness) + f32(1) / (centre + f32(1))
         variance = log(f32(1) + burstiness[lane] * excess)
         mean[lane] = centre * exp(math.sqrt(variance) * noise[lane] - f32(0.5) * variance)

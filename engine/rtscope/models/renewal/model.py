@@ -1,5 +1,6 @@
 """The renewal model, ready for the particle filter."""
 
+import functools
 import math
 from collections.abc import Sequence
 
@@ -29,7 +30,7 @@ from rtscope.sampling.workers import Workers
 
 DYNAMICS = Dynamics()
 # A forecast soon forgets a calm spell, since calm spells end.
-AHEAD = DYNAMICS._replace(rt_memory=0.95, turn_size=Habit(0.003, 0.02, 0.1))
+AHEAD = DYNAMICS._replace(rt_memory=0.95, leap_chance=0.0, turn_size=Habit(0.003, 0.02, 0.1))
 _UNSEEN_TREND_MEMORY = 0.7
 
 
@@ -63,6 +64,7 @@ class RenewalModel:
             covered=np.convolve(self.plan.delay, reading.covered),
             weekday=reading.weekday,
             carried=float(reading.is_carried),
+            ceiling=reading.ceiling,
             shift_chance=reading.shift_chance,
             shift_level=reading.shift_level,
         )
@@ -146,6 +148,7 @@ def _log_mean_growth(days: Doubles, rates: Doubles) -> Doubles:
     return total
 
 
+@functools.cache
 def _reach(days: int) -> tuple[float, ...]:
     """What `days` steps of the walk add up to. The trend fades faster where no data check it."""
     memory = DYNAMICS.trend_memory

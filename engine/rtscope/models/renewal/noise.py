@@ -57,14 +57,14 @@ class Noise:
     """`wildness` is the chance that the last report was a dump or a blunder."""
 
     def __init__(self) -> None:
-        self._scores = np.zeros(len(_SCATTER))
+        self._keep(np.zeros(len(_SCATTER)))
         self.wildness = 0.0
 
     def excess(self, mean: float, span: Span) -> Series:
         """Three equally likely values of the relative variance beyond Poisson's, rising."""
-        values = _excess(np.array([max(mean, 0.5)]), span)[:, 0]
+        values = _excess(mean, span)
         order = np.argsort(values)
-        passed = np.cumsum(self._chances()[order])
+        passed = np.cumsum(self._chances[order])
         return values[order[np.searchsorted(passed, _LEVELS)]]
 
     def likelihood(self, cases: float, level: float, spans: Sequence[Span]) -> Likelihood:
@@ -83,35 +83,35 @@ class Noise:
     def learn(self, cases: float, means: Series, span: Span) -> None:
         """Score a report against equally likely means, in rising order."""
         means = means + TRACE
-        sizes = 1 / _excess(np.maximum(means, 0.5), span)
+        sizes = 1 / _excess(float(means.mean()), span)[:, None]
         masses = np.exp(log_mass(cases, means, sizes)).mean(axis=1)
         wild = (_WILD_SHARE + _ODD_SHARE / 2) * _wild_mass(cases, float(means[len(means) // 2]))
-        self.wildness = wild / (wild + float(self._chances() @ masses))
+        self.wildness = wild / (wild + float(self._chances @ masses))
         gains = np.log(masses + wild)
         # Reports that tell the grid nothing, such as a month of zeros, erase nothing either.
         memory = _MEMORY ** min(float(np.ptp(gains)), 1.0)
-        self._scores = memory * self._scores + gains - gains.max()
+        self._keep(memory * self._scores + gains - gains.max())
 
     def snapshot(self) -> dict[str, NDArray[Any]]:
         return {"noise": np.append(self._scores, self.wildness)}
 
     def restore(self, snapshot: Mapping[str, NDArray[Any]]) -> None:
-        self._scores = snapshot["noise"][:-1].reshape(len(_SCATTER))
+        self._keep(snapshot["noise"][:-1].reshape(len(_SCATTER)))
         self.wildness = float(snapshot["noise"][-1])
 
     def draw(self, generator: np.random.Generator, means: Series, doubt: float) -> Series:
         """A day's report for each mean."""
-        chosen = generator.choice(len(_SCATTER), len(means), p=self._chances())
+        chosen = generator.choice(len(_SCATTER), len(means), p=self._chances)
         excess = _SCATTER[chosen] ** 2 + doubt + (_CLUMPING[chosen] - 1) / np.maximum(means, 0.5)
         is_odd = generator.random(len(means)) < _ODD_SHARE
         excess = np.where(is_odd, 2 * excess + _ODD_VARIANCE, excess)
         rates = generator.gamma(1 / excess, (means + TRACE) * excess)
         return generator.poisson(np.minimum(rates, 1e15)).astype(np.float64)
 
-    def _chances(self) -> Series:
-        log = self._scores + _LOG_PRIOR
-        chances: Series = np.exp(log - log.max())
-        return chances / chances.sum()
+    def _keep(self, scores: Series) -> None:
+        log = scores + _LOG_PRIOR
+        chances = np.exp(log - log.max())
+        self._scores, self._chances = scores, chances / chances.sum()
 
 
 def log_mass(cases: float, means: Series, sizes: Series) -> Series:
@@ -121,8 +121,9 @@ def log_mass(cases: float, means: Series, sizes: Series) -> Series:
     return log
 
 
-def _excess(means: Series, span: Span) -> Series:
-    return (_SCATTER**2 / span.days + span.doubt)[:, None] + (_CLUMPING - 1)[:, None] / means
+def _excess(mean: float, span: Span) -> Series:
+    excess: Series = _SCATTER**2 / span.days + span.doubt + (_CLUMPING - 1) / max(mean, 0.5)
+    return excess
 
 
 def _wild_mass(cases: float, mean: float) -> float:

@@ -15,6 +15,7 @@ TURN_SIZE, STEP_SIZE, BURSTINESS, _FIRST_RING = range(5, 9)
 
 WEEK = 7
 LEAST_RT, MOST_RT = 0.02, 40.0
+MOST_INFECTIONS = 1e13  # Far above any population; it keeps counts finite.
 TRACE = 0.01  # The cases expected in a report even with no infections.
 _NEGLIGIBLE_DELAY = 0.02
 
@@ -42,11 +43,13 @@ class Dynamics(NamedTuple):
 
     turn_size: Habit = Habit(0.0003, 0.017, 0.012)
     step_size: Habit = Habit(0.001, 0.03, 0.005)
-    burstiness: Habit = Habit(0.05, 12.0, 0.005)
+    burstiness: Habit = Habit(0.04, 25.0, 0.006)
     trend_memory: float = 0.93
     rt_memory: float = 1.0
     jump_chance: float = 0.012
     jump_size: float = 0.45
+    leap_chance: float = 0.001
+    leap_size: float = 1.1
     fresh_chance: float = 0.002
     quiet_fresh_chance: float = 0.05
     shared_burstiness: float = 0.004
@@ -76,6 +79,7 @@ class Day(NamedTuple):
         covered: the weights on past infections that give COVERED.
         weekday: today's weekday factor.
         carried: 1 to add to PENDING, 0 to begin it afresh.
+        ceiling: the most infections that a particle may have.
         transmission: a scenario's multiple of Rt.
         shift_chance, shift_level: the chance that reporting moved to a new level, and that level.
     """
@@ -84,6 +88,7 @@ class Day(NamedTuple):
     covered: Doubles
     weekday: float = 1.0
     carried: float = 0.0
+    ceiling: float = MOST_INFECTIONS
     transmission: float = 1.0
     shift_chance: float = 0.0
     shift_level: float = 0.0

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from rtscope.data.observations import Observations, Series
 from rtscope.models.renewal.noise import Likelihood, Noise, Span
-from rtscope.models.renewal.plan import WEEK
+from rtscope.models.renewal.plan import MOST_INFECTIONS, WEEK
 from rtscope.models.renewal.weekdays import WEEKDAY_HISTORY, Weekdays, learn_weekdays
 
 LONGEST_SILENCE = 14
@@ -20,7 +20,9 @@ LONGEST_SILENCE = 14
 # on a weekday whose cases came late last week.
 _IMPLAUSIBLE, _IMPLAUSIBLE_AGAIN, _IMPLAUSIBLE_WEEKLY = 0.005, 0.1, 0.3
 _SHIFT_CHANCE = 0.06  # After a report that was surely wild.
+_HEADROOM = 200  # Infections stay within this multiple of the highest day yet, however long a gap.
 _THINNING = 16  # Every so many of the sorted predictions are scored, which evens them out.
+_NEXT_DAY = np.roll(np.arange(WEEK), -1)
 
 
 @dataclass(frozen=True)
@@ -46,6 +48,7 @@ class Reading:
     covered: Series = field(default_factory=lambda: np.ones(1))
     weekday: float = 1.0
     is_carried: bool = False
+    ceiling: float = MOST_INFECTIONS
     spans: tuple[Span, ...] = ()
     likelihood: Likelihood | None = None
     opening: Opening | None = None
@@ -59,6 +62,8 @@ class Reports:
     def __init__(self, observations: Observations) -> None:
         self._cases = observations.cases
         self._case_days = np.where(np.isfinite(self._cases), observations.case_days.clip(1), 0)
+        rates = np.nan_to_num(self._cases / self._case_days.clip(1))
+        self._peaks = np.maximum.accumulate(rates.clip(0))
         usable = np.flatnonzero(self._cases >= 0)
         self.first_day = int(usable[0]) if len(usable) else len(self._cases)
         self.noise = Noise()
@@ -66,6 +71,7 @@ class Reports:
         self._silence = 0  # Days that the present run of implausible zeros covers.
         self._low = 0.0  # The least that a day's cases may have been, at the last report.
         self._shift_level = 0.0
+        self._weekdays = np.zeros((2, WEEK))
         # The last weeks' cases and their days, with each backlog as the total of a period.
         self._understood = np.zeros((2, 0))
 
@@ -85,13 +91,15 @@ class Reports:
         if self._waiting == 0:
             self._low = low
         cases, days = float(self._cases[day]), max(int(self._case_days[day]), 1)
-        weekdays = learn_weekdays(self._understood[0], self._understood[1].astype(np.int64))
+        weekdays = self._refresh_weekdays(day)
+        peak = max(float(self._peaks[day]), level if opening else 0.0)
         self._waiting += 1
         spans = self._spans(days, weekdays)
         reading = Reading(
             covered=weekdays.factors[-np.arange(min(days, WEEK))] * max(days / WEEK, 1),
             weekday=float(weekdays.factors[0]),
             is_carried=self._waiting > 1,
+            ceiling=min(_HEADROOM * (peak + 10), MOST_INFECTIONS),
             opening=opening,
         )
         is_scored = cases > 0 or (cases == 0 and not self._is_silence(spans[0]))
@@ -141,6 +149,7 @@ class Reports:
     def snapshot(self) -> dict[str, NDArray[Any]]:
         return self.noise.snapshot() | {
             "reports": np.array([self._waiting, self._silence, self._low, self._shift_level]),
+            "weekdays": self._weekdays,
             "understood": self._understood,
         }
 
@@ -148,7 +157,17 @@ class Reports:
         self.noise.restore(snapshot)
         waiting, silence, self._low, self._shift_level = snapshot["reports"].tolist()
         self._waiting, self._silence = int(waiting), int(silence)
+        self._weekdays = snapshot["weekdays"].reshape(2, WEEK)
         self._understood = snapshot["understood"].reshape(2, -1)
+
+    def _refresh_weekdays(self, day: int) -> Weekdays:
+        """Each weekday has news only once a week, so after the first month that is often enough."""
+        if day < self.first_day + 4 * WEEK or day % WEEK == 0:
+            cases, days = self._understood
+            self._weekdays = np.array(learn_weekdays(cases, days.astype(np.int64)))
+        else:
+            self._weekdays = self._weekdays[:, _NEXT_DAY]
+        return Weekdays(*self._weekdays)
 
     def _spans(self, days: int, weekdays: Weekdays) -> tuple[Span, ...]:
         """A report after days that had none may or may not make up for them."""
