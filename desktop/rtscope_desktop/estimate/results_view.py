@@ -103,6 +103,10 @@ class ResultsView(QWidget):
         for page in (self.forecast, self.backtest):
             page.set_run(run)
 
+    def set_draft(self, is_draft: bool) -> None:
+        for plot in self._dated:
+            plot.set_draft(is_draft)
+
     def redraw(self) -> None:
         page = self.pages.currentWidget()
         is_dated = isinstance(page, OverviewPage | HiddenPage)

@@ -244,6 +244,8 @@ class EstimateWorkspace(Workspace):
         self.transport.status.setText(text)
 
     def _on_transport(self) -> None:
-        self._method_section.setEnabled(self.transport.job is None)
+        job = self.transport.job
+        self._method_section.setEnabled(job is None)
+        self.results.set_draft(job is not None and not job.is_paused and not self.transport.rate)
         if self._live_job:
             self._live_job.set_frame_interval(33)

@@ -154,6 +154,11 @@ class PlotFrame(QFrame):
         self._left.picture = None
         self._invalidate()
 
+    def set_draft(self, is_draft: bool) -> None:
+        """Leave bands and small dots unsmoothed, which is quicker, while the plot moves fast."""
+        self._drawing.is_draft = is_draft
+        self._drawing.update()
+
     def set_cursor(self, x: object) -> None:
         """Mark an x, or none, on this plot and those linked to it."""
         position = None if x is None else float(as_numbers(np.asarray(x))[0])

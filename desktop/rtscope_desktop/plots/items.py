@@ -20,7 +20,7 @@ class LayersItem(pg.GraphicsWidget):
     def __init__(self, view: pg.ViewBox, axis: pg.AxisItem, layers: Layers) -> None:
         super().__init__(view)
         self._view, self._axis, self._layers = view, axis, layers
-        self.is_log = False
+        self.is_log = self.is_draft = False
         self.message = ""
         self.cursor_x: float | None = None
         self.readout_title = ""
@@ -32,7 +32,7 @@ class LayersItem(pg.GraphicsWidget):
 
     def paint(self, painter: QPainter, *_: object) -> None:
         x_range, y_range = self._view.viewRange()
-        canvas = Canvas(self._view.rect(), x_range, y_range, self.is_log)
+        canvas = Canvas(self._view.rect(), x_range, y_range, self.is_log, self.is_draft)
         if canvas.area.height() < 2 or x_range[0] == x_range[1] or y_range[0] == y_range[1]:
             return
         painter.setClipRect(canvas.area, Qt.ClipOperation.IntersectClip)
