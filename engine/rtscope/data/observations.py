@@ -41,7 +41,8 @@ class Observations:
     `cases` are new cases, entered on the last day of the period that they cover, and `case_days`
     is the length of that period: 1 for daily data, 7 for weekly, 0 where there is no report. A
     correction may be negative. `treated` is the number under treatment that day; `recovered` and
-    `deaths` are cumulative. `true_rt` is known for simulated data only.
+    `deaths` are cumulative. `true_rt` is known for simulated data only. `read_options` (JSON
+    values) say how the file was read, so that a newer one can be read alike.
     """
 
     start: dt.date
@@ -56,6 +57,7 @@ class Observations:
     findings: tuple[Finding, ...] = ()
     events: tuple[Event, ...] = ()
     true_rt: Series | None = field(default=None, repr=False)
+    read_options: dict[str, Any] = field(default_factory=dict, repr=False)
 
     def __post_init__(self) -> None:
         if len(self.cases) == 0:
