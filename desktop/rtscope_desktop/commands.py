@@ -8,12 +8,15 @@ from PySide6.QtCore import QObject, Qt
 from PySide6.QtGui import QAction, QActionGroup, QKeySequence
 from PySide6.QtWidgets import QMenu, QPushButton
 
+from rtscope.runs.hub_export import has_quantiles
 from rtscope.runs.run import Run
 from rtscope_desktop.about import AboutDialog
+from rtscope_desktop.exporting.exporter import Exporter
 from rtscope_desktop.help_window import HelpWindow
+from rtscope_desktop.library.dialog import show_library
 from rtscope_desktop.plots.frame import PlotFrame
 from rtscope_desktop.theme import SCHEMES, theme
-from rtscope_desktop.widgets.basics import button
+from rtscope_desktop.widgets.basics import button, menu_button
 
 if TYPE_CHECKING:
     from rtscope_desktop.main_window import MainWindow
@@ -36,13 +39,20 @@ class Commands(QObject):
 
     def bar_buttons(self) -> list[QPushButton]:
         """The commands that a newcomer should see without opening a menu."""
-        present = button(
-            self.tr("Present"),
-            self.tr("Full screen with large type (F11). Esc comes back."),
-            self.actions["present"].trigger,
-        )
-        tour_tip = self.tr("See in two minutes how a particle filter works")
-        return [button(self.tr("Tour"), tour_tip, self._start_tour), present]
+        buttons = []
+        for name, text, tip in (
+            ("update", self.tr("Update…"), self.tr("Continue this run with a newer file (Ctrl+U)")),
+            ("save", self.tr("Save…"), self.tr("Save this run as a file to send on (Ctrl+S)")),
+            ("tour", self.tr("Tour"), self.tr("See in two minutes how a particle filter works")),
+            ("present", self.tr("Present"), self.tr("Full screen, large type (F11; Esc ends it)")),
+        ):
+            buttons.append(button(text, tip, self.actions[name].trigger))
+            buttons[-1].setEnabled(self.actions[name].isEnabled())
+            self.actions[name].enabledChanged.connect(buttons[-1].setEnabled)
+        tip = self.tr("A PDF briefing, or tables. To save a plot, right-click it.")
+        export = menu_button(self.tr("Export"), tip, self._exports)
+        self._needing_a_run.append(export)
+        return [*buttons[:2], export, *buttons[2:]]
 
     def refresh(self) -> None:
         workspace = self._window.workspace
@@ -50,8 +60,12 @@ class Commands(QObject):
         for name in ("run", "pause", "step", "stop"):
             control = getattr(transport, f"{name}_button", None)
             self.actions[name].setEnabled(control is not None and control.isEnabled())
+        run = workspace.current_run()
         for item in self._needing_a_run:
-            item.setEnabled(workspace.current_run() is not None)
+            item.setEnabled(run is not None)
+        for name in ("update", "events"):
+            self.actions[name].setEnabled(run is not None and workspace is self._window.estimate)
+        self.actions["quantiles"].setEnabled(run is not None and has_quantiles(run))
         self.actions["present"].setChecked(self._window.is_presenting)
         self.actions["leave"].setEnabled(self._window.is_presenting)
 
@@ -83,9 +97,20 @@ class Commands(QObject):
     def _fill_file_menu(self, menu: QMenu) -> None:
         window = self._window
         self._add(menu, "open", self.tr("&Open…"), window.ask_for_files, _Key.Open)
-        self._recent = menu.addMenu(self.tr("Open &recent"))
+        self._recent = menu.addMenu(self.tr("Open recen&t"))
         self._recent.aboutToShow.connect(self._list_recent_files)
         self._add(menu, "paste", self.tr("&Paste data"), window.paste, _Key.Paste)
+        menu.addSeparator()
+        exporter = Exporter(window.context, window)
+        self._add_for_run(menu, "save", self.tr("&Save run as…"), exporter.save_as, "Ctrl+S")
+        exports = self._exports = menu.addMenu(self.tr("&Export"))
+        self._add_for_run(
+            exports, "briefing", self.tr("PDF &briefing…"), exporter.briefing, "Ctrl+P"
+        )
+        self._add_for_run(exports, "csv", self.tr("Results as &CSV…"), exporter.csv, "Ctrl+E")
+        self._add_for_run(exports, "quantiles", self.tr("Forecast &quantiles…"), exporter.quantiles)
+        library = partial(show_library, window.context, window)
+        self._add(menu, "library", self.tr("Saved &runs…"), library, "Ctrl+L")
         menu.addSeparator()
         self._add(menu, "quit", self.tr("&Quit"), window.close, "Ctrl+Q")
 
@@ -97,6 +122,15 @@ class Commands(QObject):
             ("stop", self.tr("&Stop"), "F8"),
         ):
             self._add(menu, name, text, partial(self._drive, name), key)
+        menu.addSeparator()
+        estimate, context = self._window.estimate, self._window.context
+        update = self.tr("&Update with a newer file…")
+        self._add_for_run(menu, "update", update, estimate.ask_for_newer_files, "Ctrl+U")
+        self._add_for_run(menu, "events", self.tr("Edit &events…"), estimate.edit_events)
+        compare = self.tr("Add to &comparison")
+        self._add_for_run(
+            menu, "compare", compare, lambda run: context.compare_requested.emit([run]), "Ctrl+K"
+        )
 
     def _fill_view_menu(self, menu: QMenu) -> None:
         window = self._window

@@ -7,7 +7,6 @@ from pathlib import Path
 from PySide6.QtCore import QMimeData, QSize, Qt, QTimer
 from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QGuiApplication
 from PySide6.QtWidgets import (
-    QFileDialog,
     QFrame,
     QMainWindow,
     QStackedWidget,
@@ -17,14 +16,16 @@ from PySide6.QtWidgets import (
 )
 
 from rtscope.runs.run import Run
-from rtscope.runs.run_file import SUFFIX, is_run_file, load_run
+from rtscope.runs.run_file import SUFFIX, CheckpointError, is_run_file, load_run
 from rtscope_desktop.commands import Commands
 from rtscope_desktop.context import Context
 from rtscope_desktop.estimate.workspace import EstimateWorkspace
+from rtscope_desktop.library.keeper import Keeper
+from rtscope_desktop.library.panel import SavedRuns
 from rtscope_desktop.theme import SCHEMES, theme
 from rtscope_desktop.widgets.banner import Banner
 from rtscope_desktop.widgets.basics import ElidedLabel, row, tooltip
-from rtscope_desktop.widgets.data_picker import DATA_FILES
+from rtscope_desktop.widgets.file_dialog import ask_for_files
 from rtscope_desktop.workspace import Workspace
 
 WORKSPACES = ("estimate", "compare", "collision", "fit")
@@ -51,6 +52,9 @@ class MainWindow(QMainWindow):
         self._status.setAlignment(Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
         self._status_timer = QTimer(self, singleShot=True, interval=_STATUS_MS)
         self._status_timer.timeout.connect(self._status.clear)
+        self.keeper = Keeper.of(self.context)
+        self.keeper.failed.connect(self.banner.error)
+        self.keeper.recovered.connect(self._offer_recovered)
         self.estimate = EstimateWorkspace(self.context)
         self._workspaces: dict[str, Workspace] = {}
         self.commands = Commands(self)
@@ -94,10 +98,7 @@ class MainWindow(QMainWindow):
             (self.estimate.data.import_data if ask else self.estimate.data.open_files)(data)
 
     def ask_for_files(self) -> None:
-        kinds = f"{self.tr('Data and runs')} ({DATA_FILES} *{SUFFIX});;{self.tr('All files')} (*)"
-        folder = str(self.context.preferences.folder)
-        names, _ = QFileDialog.getOpenFileNames(self, self.tr("Open"), folder, kinds)
-        self.open_files([Path(name) for name in names])
+        ask_for_files(self, self.tr("Open data or a saved run"), self.open_files, f"*{SUFFIX}")
 
     def paste(self) -> None:
         if not self._take(QGuiApplication.clipboard().mimeData()):
@@ -149,15 +150,30 @@ class MainWindow(QMainWindow):
     def _begin(self, first_file: Path | None) -> None:
         if first_file:
             self.open_files([first_file], ask=False)
-        if not first_file or is_run_file(first_file):
+        if not first_file:
             self.estimate.open_first_example()
+        self.keeper.start()
+
+    def _offer_recovered(self, run: Run) -> None:
+        text = self.tr("“{0}” was interrupted. What it had reached has been kept.").format(run.name)
+        self.banner.tell(text, "warning", (self.tr("Open it"), lambda: self.show_run(run)))
 
     def _open_run(self, path: Path) -> None:
-        def show(run: Run) -> None:
-            self.context.preferences.remember_file(path)
-            self.show_run(run)
+        def load(_: object) -> tuple[Run, str]:
+            try:
+                return load_run(path), ""
+            except CheckpointError as error:  # The results are whole without them.
+                return load_run(path, with_checkpoints=False), str(error)
 
-        self.context.jobs.start(lambda _: load_run(path), show, self.banner.error)
+        def show(loaded: tuple[Run, str]) -> None:
+            run, warning = loaded
+            self.context.preferences.remember_file(path)
+            self.show_workspace("compare" if is_comparing else run.kind).show_run(run)
+            if warning:
+                self.banner.tell(warning, "warning")
+
+        is_comparing = self.workspace is self._workspaces.get("compare")
+        self.context.jobs.start(load, show, self.banner.error)
 
     def _use_settings(self, run: Run) -> None:
         self.show_workspace(run.kind).use_settings(run)
@@ -170,6 +186,9 @@ class MainWindow(QMainWindow):
     def _add(self, name: str, workspace: Workspace) -> None:
         self._workspaces[name] = workspace
         self._stack.addWidget(workspace)
+        if name != "compare":
+            saved_runs = SavedRuns(self.context, name)
+            workspace.sidebar.add_section(self.tr("Saved runs"), saved_runs, stretch=1)
         workspace.run_changed.connect(self.commands.refresh)
         if workspace.transport:
             workspace.transport.state_changed.connect(self.commands.refresh)

@@ -9,7 +9,8 @@ import traceback
 from collections.abc import Callable, Iterator
 from pathlib import Path
 
-from PySide6.QtCore import QEventLoop, QTimer
+from PySide6.QtCore import QCoreApplication, QEventLoop, Qt, QTimer
+from PySide6.QtWidgets import QFileDialog, QLineEdit, QWidget
 
 from rtscope.folders import cache_folder
 from rtscope.runs.run import Run
@@ -29,6 +30,7 @@ def run_self_test(words: list[str]) -> int:
     parser = argparse.ArgumentParser(prog="rtscope self-test", description=__doc__)
     parser.add_argument("--screenshots", type=Path, metavar="FOLDER", help="save each workspace")
     pictures = parser.parse_args(words).screenshots
+    QCoreApplication.setAttribute(Qt.ApplicationAttribute.AA_DontUseNativeDialogs)
     faults: list[BaseException] = []
     sys.excepthook = lambda kind, error, trace: faults.append(error)
     os.environ["RTSCOPE_CACHE"] = str(cache_folder())
@@ -78,10 +80,11 @@ def steps(
 
 def _save_and_export(window: MainWindow, run: Run, folder: Path) -> Iterator[None]:
     saved, table, briefing = (folder / f"{run.kind}{end}" for end in (SUFFIX, ".csv", ".pdf"))
-    window.exporter.save(run, saved)
-    window.exporter.write_csv(run, table)
-    window.exporter.write_briefing(run, briefing)
-    yield
+    for command, path in (("save", saved), ("csv", table), ("briefing", briefing)):
+        window.commands.actions[command].trigger()
+        answer_file_dialog(window, path)
+        yield
+        _require(path.is_file(), f"{path.name} was not written")
     _check_banners(window)
     rows = len(next(iter(run.results.values())))
     _require(len(table.read_text("utf-8").splitlines()) == rows + 1, "the CSV lacks rows")
@@ -92,6 +95,14 @@ def _save_and_export(window: MainWindow, run: Run, folder: Path) -> Iterator[Non
     reopened = window.workspace.current_run()
     is_reopened = reopened is not None and reopened is not run and reopened.id == run.id
     _require(is_reopened, "the saved run did not open again")
+
+
+def answer_file_dialog(window: QWidget, path: Path) -> None:
+    """Type a name into the open file dialog, which must be Qt's own, and confirm."""
+    [dialog] = [each for each in window.findChildren(QFileDialog) if each.isVisible()]
+    [name] = dialog.findChildren(QLineEdit, "fileNameEdit")
+    name.setText(str(path))
+    dialog.accept()
 
 
 def _check_banners(window: MainWindow) -> None:

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from PySide6.QtCore import QObject
 from PySide6.QtGui import QAction
-from PySide6.QtWidgets import QFileDialog, QMenu
+from PySide6.QtWidgets import QMenu
 
 from rtscope.analysis.overlays import BASELINES
 from rtscope.runs.run import Run, Table
@@ -15,7 +15,7 @@ from rtscope_desktop.estimate.rt_plot import RtPlot
 from rtscope_desktop.jobs import LatestJob, Work
 from rtscope_desktop.widgets.banner import Banner
 from rtscope_desktop.widgets.basics import tooltip
-from rtscope_desktop.widgets.data_picker import DATA_FILES
+from rtscope_desktop.widgets.file_dialog import ask_for_files
 
 _COLOURS = dict(zip(BASELINES, ("green", "yellow", "vermilion"), strict=True))
 
@@ -57,12 +57,11 @@ class Overlays(QObject):
         self._plot.remove_overlay("preview")
 
     def _ask_for_file(self) -> None:
-        name = ""
-        if self.actions["file"].isChecked():
-            folder = str(self._context.preferences.folder)
-            kinds = f"{self.tr('Data')} ({DATA_FILES})"
-            name, _ = QFileDialog.getOpenFileName(self._plot, self.tr("Open Rt"), folder, kinds)
-        self.show_file(Path(name) if name else None)
+        is_wanted = self.actions["file"].isChecked()
+        self.show_file(None)
+        if is_wanted:
+            title = self.tr("Open a series of Rt")
+            ask_for_files(self._plot, title, lambda paths: self.show_file(paths[0]))
 
     def _update(self, name: str) -> None:
         self._jobs[name].abandon()

@@ -16,7 +16,7 @@ from rtscope_desktop.estimate.headline_card import HeadlineCard
 from rtscope_desktop.estimate.hidden_page import HiddenPage
 from rtscope_desktop.estimate.overview_page import OverviewPage
 from rtscope_desktop.plots.plot import link_x
-from rtscope_desktop.widgets.basics import button, describe, label, row
+from rtscope_desktop.widgets.basics import describe, label, menu_button, row
 from rtscope_desktop.workspace import GAP
 
 
@@ -73,7 +73,6 @@ class ResultsView(QWidget):
         for plot in self._dated:
             plot.set_x_range(observations.dates)
             plot.set_cursor(None)
-        self.show_events(observations.events)
         for later_page in (self.forecast, self.backtest):
             later_page.set_run(None)
         self.scrubber.setRange(0, 0)
@@ -117,10 +116,8 @@ class ResultsView(QWidget):
             self._show_day()
 
     def _add_menu(self, text: str, tip: str) -> QMenu:
-        opener = button(f"{text} ▾", tip, lambda: None, "link")
-        menu = QMenu(opener)
-        opener.setMenu(menu)
-        self.tools.addWidget(opener)
+        menu = QMenu(self)
+        self.tools.addWidget(menu_button(text, tip, menu, "link"))
         return menu
 
     def _fill_display_menu(self, menu: QMenu) -> None:

@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from rtscope.analysis.scenario import Scenario
-from rtscope.data.observations import Observations
+from rtscope.data.observations import Event, Observations
 from rtscope.errors import Cancelled
 from rtscope.estimation.methods import EstimateSettings, make_settings
 from rtscope.runs.run import Run, Table
@@ -18,10 +18,14 @@ if TYPE_CHECKING:
 PREVIEW_PARTICLES = 2_000
 
 
-def fresh_estimator(observations: Observations, settings: EstimateSettings) -> "Estimator":
+def fresh_estimator(
+    observations: Observations, settings: EstimateSettings, events: tuple[Event, ...]
+) -> "Estimator":
     from rtscope.estimation.estimator import Estimator
 
-    return Estimator(observations, settings)
+    estimator = Estimator(observations, settings)
+    estimator.label(events=events)
+    return estimator
 
 
 def run_live(make_estimator: Callable[[], "Estimator"], control: Control) -> Run:
@@ -86,11 +90,17 @@ def rt_series(path: Path, region: str, control: Control) -> Table:
 def resume(run: Run, paths: Sequence[Path], control: Control) -> tuple["Estimator", str]:
     """An estimator ready to go on, and what has changed. With no paths, on the run's own data."""
     from rtscope.data.reader import open_dataset
-    from rtscope.estimation.resume import data_of, newer_observations, prepare_resume
+    from rtscope.estimation.resume import (
+        data_of,
+        newer_observations,
+        prepare_resume,
+        read_options_of,
+    )
 
     observations = data_of(run)
     if paths:
-        observations = newer_observations(run, open_dataset(paths, progress=control.progress))
+        dataset = open_dataset(paths, options=read_options_of(run), progress=control.progress)
+        observations = newer_observations(run, dataset)
     estimator, report = prepare_resume(run, observations)
     return estimator, " ".join(report.lines)
 

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from rtscope.data import examples
-from rtscope.data.observations import Observations
+from rtscope.data.observations import Event, Observations
 from rtscope.estimation.methods import DEFAULT_METHOD
 from rtscope.runs.run import Run
 from rtscope_desktop.context import ChosenData, Context
@@ -17,13 +17,17 @@ from rtscope_desktop.estimate.overlays import Overlays
 from rtscope_desktop.estimate.results_view import ResultsView
 from rtscope_desktop.estimate.tour import Tour
 from rtscope_desktop.jobs import Job, LatestJob
+from rtscope_desktop.library.events_dialog import edit_events
+from rtscope_desktop.library.keeper import Keeper
 from rtscope_desktop.widgets.data_picker import DataPicker
+from rtscope_desktop.widgets.file_dialog import ask_for_files
 from rtscope_desktop.widgets.transport import Transport
 from rtscope_desktop.workspace import Workspace
 
 if TYPE_CHECKING:
     from rtscope.estimation.estimator import Estimator
 
+_SIMULATED_EXAMPLE = "simulated-city"
 _DAYS_PER_SECOND = (1, 2, 5, 10, 20, 50, None)
 _DRAWING_SHARE_FLAT_OUT = 0.12
 
@@ -43,6 +47,7 @@ class EstimateWorkspace(Workspace):
         self._warmed: set[str] = set()
         self._live_job: Job | None = None
         self._drawn_at = 0.0
+        self._events: tuple[Event, ...] = ()  # The user's own outlast a change of settings.
         self.sidebar.add_section(self.tr("Data"), self.data)
         self._method_section = self.sidebar.add_section(self.tr("Method"), self.method)
         self.body.addWidget(self.results, 1)
@@ -53,18 +58,29 @@ class EstimateWorkspace(Workspace):
         self.results.forecast.forecast_made.connect(self._on_forecast)
         self.transport.start_requested.connect(self._start)
         self.transport.state_changed.connect(self._on_transport)
-        self.results.headline.show_prompt(self.tr("Opening the data…"), "")
+        self.results.headline.show_prompt(
+            self.tr("No data yet"),
+            self.tr("Choose an example at the left, or drop a file on this window."),
+        )
         self._publish_choice()
 
     def open_first_example(self) -> None:
-        self.data.open_example(examples.first_example())
+        self.results.headline.show_prompt(self.tr("Opening an example…"), "")
+        first = self.data.open_example(examples.first_example())
+        # A damaged copy of a real example must not leave the first screen empty.
+        first.failed.connect(self._fall_back_on_simulated)
+
+    def _fall_back_on_simulated(self, problem: str) -> None:
+        job = self.data.open_example(examples.get(_SIMULATED_EXAMPLE))
+        job.succeeded.connect(lambda _: self.banner.error(problem))
 
     def open_data(self, paths: Sequence[Path] = (), text: str | None = None) -> bool:
         self.data.import_data(paths, text)
         return True
 
     def current_run(self) -> Run | None:
-        return None if self._live_job else self.results.run
+        run = None if self._live_job else self.results.run
+        return Keeper.of(self.context).as_edited(run) if run else None
 
     def show_run(self, run: Run) -> None:
         if run.observations is None:
@@ -93,12 +109,22 @@ class EstimateWorkspace(Workspace):
         self.banner.tell(self.tr("Preparing to go on…"))
         self._resuming.start(partial(work.resume, run, paths), go_on, self.banner.error)
 
+    def ask_for_newer_files(self, run: Run) -> None:
+        ask_for_files(self, self.tr("Open the newer data"), partial(self.resume, run))
+
+    def edit_events(self, run: Run) -> None:
+        def use(edited: Run) -> None:
+            self.context.run_finished.emit(edited)
+            self._show_result(edited)
+
+        edit_events(run, self, use)
+
     def set_presenting(self, presenting: bool) -> None:
         super().set_presenting(presenting)
         self.results.overview.set_presenting(presenting)
 
     def self_test(self) -> Iterator[None]:
-        self.data.open_example(examples.get("simulated-city"))
+        self.data.open_example(examples.get(_SIMULATED_EXAMPLE))
         yield
         for method in ("published", "adaptive"):
             self.method.set_values({"method": method, "particles": 1000})
@@ -112,6 +138,7 @@ class EstimateWorkspace(Workspace):
         self.method.set_values({"method": example.method})
 
     def _on_data(self, data: ChosenData) -> None:
+        self._events = data.observations.events
         self._show_data(data.observations)
         self._warm_up()
         self.transport.run_button.setFocus()
@@ -138,6 +165,7 @@ class EstimateWorkspace(Workspace):
             self._live_job = None
         self._resuming.abandon()
         self.results.show_data(observations)
+        self.results.show_events(self._events)
         place = observations.region or observations.source
         self.results.headline.show_prompt(
             self.tr("Press Run to estimate Rt"),
@@ -175,7 +203,7 @@ class EstimateWorkspace(Workspace):
         data, settings = self.context.data, self.context.settings
         if data is not None and settings is not None:
             self.banner.clear()
-            make = partial(work.fresh_estimator, data.observations, settings)
+            make = partial(work.fresh_estimator, data.observations, settings, self._events)
             self._run_live(data.observations, make, paused)
 
     def _run_live(
@@ -211,7 +239,7 @@ class EstimateWorkspace(Workspace):
 
     def _on_forecast(self, run: Run) -> None:
         self.results.run = run
-        self.context.run_finished.emit(run)
+        self.context.run_finished.emit(self.current_run())
         self.run_changed.emit()
 
     def _on_failure(self, job: Job, message: str) -> None:
@@ -229,6 +257,7 @@ class EstimateWorkspace(Workspace):
             self._show_data(self.data.chosen.observations)
 
     def _show_result(self, run: Run) -> None:
+        self._events = run.events
         self.results.show_result(run)
         self._show_position(run)
         if not run.complete:

@@ -13,6 +13,7 @@ from PySide6.QtWidgets import (
     QHBoxLayout,
     QLabel,
     QLayout,
+    QMenu,
     QPushButton,
     QSizePolicy,
     QStyle,
@@ -34,6 +35,13 @@ def button(text: str, tip: str, on_click: Callable[[], object], role: str = "") 
     widget.setProperty("role", role)
     describe(widget, text.rstrip("…"), tip)
     widget.clicked.connect(lambda: on_click())
+    return widget
+
+
+def menu_button(text: str, tip: str, menu: QMenu, role: str = "") -> QPushButton:
+    widget = button(text, tip, lambda: None, role)
+    widget.setText(f"{text} ▾")
+    widget.setMenu(menu)
     return widget
 
 

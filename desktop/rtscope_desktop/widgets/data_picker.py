@@ -7,10 +7,12 @@ from pathlib import Path
 from typing import Any
 
 from PySide6.QtCore import Signal
-from PySide6.QtWidgets import QDialog, QFileDialog, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QDialog, QVBoxLayout, QWidget
 
 from rtscope.data import examples
+from rtscope.data.masking import is_problem
 from rtscope.data.observations import Observations
+from rtscope.errors import DataError
 from rtscope_desktop.context import ChosenData, Context, Regions
 from rtscope_desktop.jobs import Control, Job, LatestJob, Work
 from rtscope_desktop.widgets.banner import Banner
@@ -22,8 +24,7 @@ from rtscope_desktop.widgets.basics import (
     label,
     row,
 )
-
-DATA_FILES = "*.csv *.tsv *.txt *.xlsx *.xls *.ods"
+from rtscope_desktop.widgets.file_dialog import ask_for_files
 
 
 class DataPicker(QWidget):
@@ -112,13 +113,15 @@ class DataPicker(QWidget):
         self._load(lambda _: ChosenData(self._simulated[title]()), title, {})
 
     def open_files(self, paths: Sequence[Path]) -> None:
-        """Read with no questions. The import dialog appears only if that fails."""
+        """Open at once. The import dialog appears only if something needs the user's answer."""
 
         def work(control: Control) -> ChosenData:
-            from rtscope.data.reader import open_dataset
+            from rtscope.data.reader import examine
 
-            dataset = open_dataset(paths, progress=control.progress)
-            return ChosenData(dataset.observations(_first_region(dataset)), dataset)
+            found = examine(paths, progress=control.progress)
+            if found.dataset is None or found.needs_review:
+                raise found.error or DataError(self.tr("Please check how this file is read."))
+            return ChosenData(found.dataset.observations(), found.dataset)
 
         job = self._load(work, ", ".join(path.name for path in paths), {"paths": paths})
         if all(path.is_file() for path in paths):
@@ -138,11 +141,7 @@ class DataPicker(QWidget):
         return self._open_dialog(dialog, use)
 
     def ask_for_files(self) -> None:
-        kinds = f"{self.tr('Data')} ({DATA_FILES});;{self.tr('All files')} (*)"
-        folder = str(self._context.preferences.folder)
-        names, _ = QFileDialog.getOpenFileNames(self, self.tr("Open data"), folder, kinds)
-        if names:
-            self.import_data([Path(name) for name in names])
+        ask_for_files(self, self.tr("Open data"), self.import_data)
 
     def show_observations(self, observations: Observations) -> None:
         """Stand on the data of a saved run, without emitting `changed`."""
@@ -236,8 +235,8 @@ class DataPicker(QWidget):
             self.region.setCurrentText(found.region)
         self.first.show_day(found.start)
         self.last.show_day(found.end)
-        count = len(found.findings)
-        wording = self.tr("1 note") if count == 1 else self.tr("{0} notes").format(count)
+        count = sum(map(is_problem, found.findings))
+        wording = self.tr("1 finding") if count == 1 else self.tr("{0} findings").format(count)
         self.check_button.setText(
             self.tr("Data check: {0}").format(wording if count else self.tr("clean"))
         )
@@ -284,7 +283,3 @@ def _select(
     dataset: Regions, region: str | None, first: dt.date | None = None, last: dt.date | None = None
 ) -> Work:
     return lambda _: ChosenData(dataset.observations(region, first, last), dataset, first, last)
-
-
-def _first_region(dataset: Regions) -> str | None:
-    return dataset.default_region or next(iter(dataset.regions), None)
