@@ -109,10 +109,9 @@ class BoxPage(QWidget):
         else:
             self.transport.set_ready(True)
             self.view.set_message(self.tr("Preparing the box (slow only the first time)…"))
-            self.transport.status.setText("")
+            self.transport.status.setText(self.tr("Preparing…"))
             prepare = partial(work.prepare_playback, settings, member, after)
             self._job = self._context.jobs.start(prepare, self._begin, self._refuse)
-            self._job.said.connect(self.transport.status.setText)
 
     def _begin(self, playback: "Playback") -> None:
         with QSignalBlocker(self.member), QSignalBlocker(self.scrubber):
@@ -148,11 +147,9 @@ class BoxPage(QWidget):
                 widget.setText(text)
 
     def _describe(self, playback: "Playback") -> str:
-        settings, history = playback.settings, playback.history()
-        if not history.infectious[-1]:
-            return self.tr("Over: {0:,.0f} of {1:,} infected").format(
-                history.removed[-1], settings.discs
-            )
+        settings, (_, infectious, removed) = playback.settings, playback.counts()
+        if not infectious:
+            return self.tr("Over: {0:,} of {1:,} infected").format(removed, settings.discs)
         if playback.is_holiday:
             return self.tr("Holidays: {0:.0%} speed").format(settings.holiday_speed)
         return self.tr("Click a disc to infect it")

@@ -117,4 +117,6 @@ class ChecksPage(QWidget):
         plot.band("interval", table["speed"], table["low"], table["high"], "blue")
         plot.dots("mean", table["speed"], table["collisions"], "blue", self.tr("Mean"), size=6)
         plot.line("fit", table["speed"], table["fitted"], "vermilion", self.tr("Fit"), dashed=True)
+        speeds, collisions = zip(*experiment.PUBLISHED.items(), strict=True)
+        plot.dots("paper", speeds, collisions, "ink", self.tr("Paper"), size=9)
         self.fit.setText(str(experiment))

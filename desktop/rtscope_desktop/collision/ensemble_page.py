@@ -2,7 +2,7 @@
 
 import numpy as np
 from PySide6.QtCore import Signal
-from PySide6.QtWidgets import QCheckBox, QGridLayout, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QCheckBox, QGridLayout, QHeaderView, QVBoxLayout, QWidget
 
 from rtscope.analysis.collision.stored import StoredStudy
 from rtscope_desktop.collision.drawing import MODEL_COLOURS, shade_holidays, week_plot
@@ -35,7 +35,7 @@ class EnsemblePage(QWidget):
             self.kept_by.addItem(self.tr("Runs of model {0}").format(name[-1]), name)
         self.runs = TableView(self.tr("Runs"))
         self.runs.setSelectionMode(TableView.SelectionMode.SingleSelection)
-        self.runs.horizontalHeader().setStretchLastSection(True)
+        self.runs.horizontalHeader().setSectionResizeMode(QHeaderView.ResizeMode.Stretch)
         self.replay_button = button(
             self.tr("Replay"), self.tr("Watch the chosen run in the box"), self._replay
         )
@@ -50,7 +50,7 @@ class EnsemblePage(QWidget):
         run = study.run if study else None
         self.plot.set_message("" if run else self.tr("Press Run to simulate the season"))
         self.headline.setText(run.headline if run else "")
-        self._assumptions.setText(" ".join(run.details["assumptions"][1:]) if run else "")
+        self._assumptions.setText(" ".join(_remarks(study)) if study else "")
         for widget in (self.headline, self._assumptions, self.summary, self._side):
             widget.setVisible(run is not None)
         self._show_summary()
@@ -96,7 +96,7 @@ class EnsemblePage(QWidget):
             headings = {
                 "run": self.tr("Run"),
                 "cases": self.tr("Cases"),
-                "peak_week": self.tr("Peak week"),
+                "peak_week": self.tr("Peak at"),
                 "peak_size": self.tr("Peak"),
             }
             self.runs.show_table({heading: runs[name][kept] for name, heading in headings.items()})
@@ -139,3 +139,14 @@ class EnsemblePage(QWidget):
             plot.bars(
                 "run", weeks, self._study.weekly_cases(member), "vermilion", text, opacity=0.3
             )
+
+
+def _remarks(study: StoredStudy) -> list[str]:
+    """The sidebar has the season's notes, and the table those of each model."""
+    details, shown = study.run.details, (*study.season.notes, *study.run.tables["summary"]["note"])
+    warnings = [
+        text
+        for text in details.get("warnings", [])
+        if not text.endswith(tuple(filter(None, shown)))
+    ]
+    return [*warnings, *details.get("assumptions", [])[1:]]

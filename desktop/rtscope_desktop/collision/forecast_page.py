@@ -32,14 +32,14 @@ class ForecastPage(QWidget):
         layout = QGridLayout(self)
         layout.setContentsMargins(0, 0, 0, 0)
         layout.setSpacing(GAP)
-        layout.addLayout(row(label(self.tr("Weeks seen")), self.weeks_seen), 0, 0, 1, 2)
-        layout.addWidget(self.plot, 1, 0, 1, 2)
-        layout.addWidget(self.sentence, 3, 0, 1, 2)
+        layout.addLayout(row(label(self.tr("Weeks seen")), self.weeks_seen), 1, 0, 1, 2)
+        layout.addWidget(self.plot, 2, 0, 1, 2)
+        layout.addWidget(self.sentence, 0, 0, 1, 2)
         for column, plot in enumerate(self.peaks.values()):
-            layout.addWidget(plot, 2, column)
+            layout.addWidget(plot, 3, column)
             layout.setColumnStretch(column, 1)
-        layout.setRowStretch(1, 3)
-        layout.setRowStretch(2, 2)
+        layout.setRowStretch(2, 3)
+        layout.setRowStretch(3, 2)
         self.show_study(None)
 
     def show_study(self, study: StoredStudy | None) -> None:
@@ -48,8 +48,9 @@ class ForecastPage(QWidget):
         self.weeks_seen.setEnabled(bool(forecast))
         for plot in (self.plot, *self.peaks.values()):
             plot.clear()
-        for widget in (self.sentence, *self.peaks.values()):
-            widget.setVisible(bool(forecast))
+        self.sentence.setVisible(bool(forecast))
+        for plot in self.peaks.values():
+            plot.set_message("" if forecast else self.tr("No forecast yet"))
         if not forecast:
             lacking = self.tr("A forecast needs a data file with two weeks after the onset.")
             self.plot.set_message(lacking if study else self.tr("Press Run to simulate the season"))

@@ -136,6 +136,7 @@ class LivePanel(QWidget):
         for slider, value in ((self.r0, playback.r0), (self.pace, playback.pace)):
             with QSignalBlocker(slider):
                 slider.setValue(round(100 * value))
+        self.counts.show_values(playback.counts())
         self._r0_text.setText(f"{playback.r0:.2f}")
         self._pace_text.setText(f"{playback.pace:.0%}")
         self._plan(self._draw_states, self._draw_weekly)
@@ -159,15 +160,16 @@ class LivePanel(QWidget):
         )
         days, weeks = np.arange(settings.days + 1), np.arange(1, settings.weeks + 1)
         for values, colour in zip(by_day, sprites.STATE_COLOURS, strict=True):
-            self.states.line(f"sir {colour}", days, values, colour, width=1.0, dashed=True)
-        self.states.line("key", [], [], "ink", self.tr("SIR model"), width=1.0, dashed=True)
-        self.weekly.line("sir", weeks, by_week, "ink", self.tr("SIR model"), width=1.0, dashed=True)
+            self.states.line(f"sir {colour}", days, values, colour, width=1.3, dashed=True)
+        self.states.line("key", [], [], "ink", self.tr("SIR model"), width=1.3, dashed=True)
+        self.weekly.line("sir", weeks, by_week, "ink", self.tr("SIR model"), width=1.3, dashed=True)
         self.states.set_x_range([0, settings.days])
         self.weekly.set_x_range([0.4, settings.weeks + 0.6])
         self.weekly.reserve_y([0, 0.06 * settings.discs])
         shade_holidays(self.states, settings, in_days=True)
         shade_holidays(self.weekly, settings)
-        self.weekly.remove("reported")
+        self._draw_weekly(playback)
+        self.weekly.remove("reported")  # Drawn last, so that the bars do not cover it.
         if self._season:
             reported = self._season.in_box(settings)
             self.weekly.dots("reported", weeks, reported, "ink", self.tr("Reported"), size=6)
@@ -179,8 +181,6 @@ class LivePanel(QWidget):
         shown = np.unique([*range(0, len(days), playback.settings.frames_per_day), playback.frame])
         for values, colour, name in zip(history, sprites.STATE_COLOURS, "SIR", strict=True):
             self.states.line(name, days[shown], values[shown], colour, name, width=2.4)
-        susceptible, infectious, removed = (int(values[-1]) for values in history)
-        self.counts.show_values((susceptible, infectious, removed))
 
     def _draw_weekly(self, playback: "Playback") -> None:
         cases = playback.weekly_cases()

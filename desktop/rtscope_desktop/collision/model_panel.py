@@ -11,6 +11,7 @@ from rtscope_desktop.widgets.basics import Choice, label, row
 from rtscope_desktop.widgets.settings_form import SettingsForm
 
 _CROWDS = (200, 1000, 3000, 10_000, 30_000)
+_CALENDAR_SETTINGS = ("onset_week", "weeks_in_year")  # The season decides these.
 _CROWD_SETTINGS = {"discs", "radius", "time_step", "first_cases"}
 
 
@@ -19,8 +20,10 @@ class ModelPanel(QWidget):
 
     def __init__(self) -> None:
         super().__init__()
+        self._calendar: dict[str, Any] = {}
         self.form = SettingsForm(
             CollisionSettings,
+            hidden=_CALENDAR_SETTINGS,
             captions={
                 "published": self.tr("As published: every overlap"),
                 "once": self.tr("Each encounter once"),
@@ -50,9 +53,11 @@ class ModelPanel(QWidget):
 
     def settings(self) -> CollisionSettings | None:
         """None while they are impossible; the reason is then beside its field."""
-        return self.form.settings()
+        settings = self.form.settings()
+        return settings.changed(**self._calendar) if settings else None
 
     def set_values(self, values: Mapping[str, Any]) -> None:
+        self._calendar |= {name: values[name] for name in _CALENDAR_SETTINGS if name in values}
         self.form.set_values(values)
         self._name_crowd()
 

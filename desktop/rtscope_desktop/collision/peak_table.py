@@ -1,5 +1,7 @@
 """A short table of peaks, as tall as its rows."""
 
+from typing import Any
+
 import numpy as np
 from numpy.typing import NDArray
 from PySide6.QtCore import QEvent, Qt
@@ -11,7 +13,6 @@ from rtscope_desktop.widgets.table_view import TableView, format_number
 class PeakTable(TableView):
     def __init__(self, name: str) -> None:
         super().__init__(name)
-        self.horizontalHeader().setStretchLastSection(True)
         self.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         self.setVerticalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         self.setSortingEnabled(False)
@@ -23,7 +24,8 @@ class PeakTable(TableView):
             self.tr("Peak week"): _with_spread(peaks, "peak_week"),
             self.tr("Peak size"): _with_spread(peaks, "peak_size"),
         }
-        self.show_table(before | middle | (after or {}))
+        columns = (before | middle | (after or {})).items()
+        self.show_table({heading: _as_text(values) for heading, values in columns})
         self._fit()
 
     def changeEvent(self, event: QEvent) -> None:
@@ -35,8 +37,18 @@ class PeakTable(TableView):
         line = self.fontMetrics().height() + 5
         self.verticalHeader().setMinimumSectionSize(line)
         self.verticalHeader().setDefaultSectionSize(line)
+        header = self.horizontalHeader()
+        header.setStretchLastSection(False)
         self.resizeColumnsToContents()
-        self.setFixedHeight((self.model().rowCount() + 1) * line + 8)
+        for column in range(header.count()):
+            self.setColumnWidth(column, self.columnWidth(column) + line // 2)
+        header.setStretchLastSection(True)
+        self.setFixedHeight((self.model().rowCount() + 1) * line + 11)
+
+
+def _as_text(values: NDArray[Any]) -> NDArray[np.str_]:
+    """So that numbers line up with the columns that hold a ±."""
+    return values if values.dtype.kind == "U" else np.array([*map(format_number, values.tolist())])
 
 
 def _with_spread(table: Table, name: str) -> NDArray[np.str_]:

@@ -105,7 +105,10 @@ class SeasonPanel(QWidget):
 
     def _describe(self) -> None:
         season = self.season
-        sentences = [self.tr("Onset in the week of {0}.").format(season.onset), *season.notes]
+        sentences = [self.tr("Onset in the week of {0}.").format(season.onset)]
+        if season.r0 is not None:
+            sentences.append(self.tr("R0 there was {0:.2f}.").format(season.r0))
+        sentences += season.notes
         if season.is_preset:
             sentences.append(
                 self.tr("The paper gives only the peak. Models 2 and 3 and the forecast need data.")

@@ -3,9 +3,10 @@
 from collections.abc import Iterator, Sequence
 from functools import partial
 from pathlib import Path
+from typing import Any
 
 from PySide6.QtCore import Qt, QTimer
-from PySide6.QtWidgets import QStackedWidget, QTabBar
+from PySide6.QtWidgets import QStackedWidget, QTabBar, QWidget
 
 from rtscope.analysis.collision.stored import StoredStudy
 from rtscope.data import examples
@@ -32,6 +33,7 @@ class CollisionWorkspace(Workspace):
         box = BoxPage(context)
         super().__init__(context, box.transport)
         self.study: StoredStudy | None = None
+        self._season_values: dict[str, Any] = {}
         self._reselecting: Job | None = None
         self._opening = QTimer(self, singleShot=True)
         self.box, self.ensemble = box, EnsemblePage()
@@ -48,7 +50,7 @@ class CollisionWorkspace(Workspace):
         # The main window listens to the transport that it was first given.
         self.ensemble_transport.state_changed.connect(box.transport.state_changed)
         self.tabs.currentChanged.connect(self._on_page)
-        self.model.set_values(self.seasons.season.setting_values())
+        self._take_season()
         self._on_page()
         self._opening.timeout.connect(self._open_first_example)
         self._opening.start()
@@ -114,8 +116,8 @@ class CollisionWorkspace(Workspace):
             self.seasons.data.open_example(example)
         self._on_settings()
 
-    def _show_page(self, page: object) -> None:
-        self.tabs.setCurrentIndex([self.box, self.ensemble].index(page))
+    def _show_page(self, page: QWidget) -> None:
+        self.tabs.setCurrentIndex(self._pages.indexOf(page))
 
     def _on_page(self) -> None:
         self._pages.setCurrentIndex(self.tabs.currentIndex())
@@ -126,8 +128,15 @@ class CollisionWorkspace(Workspace):
         self.transport.state_changed.emit()
 
     def _on_season(self) -> None:
-        self.model.set_values(self.seasons.season.setting_values())
+        self._take_season()
         self._on_settings()
+
+    def _take_season(self) -> None:
+        """An R0 that the user typed stays until the season brings another."""
+        values = self.seasons.season.setting_values()
+        if values != self._season_values:
+            self._season_values = values
+            self.model.set_values(values)
 
     def _on_settings(self) -> None:
         settings = self.model.settings()
@@ -188,6 +197,7 @@ class CollisionWorkspace(Workspace):
         self.banner.clear()
         self.seasons.show_season(study.season)
         self.seasons.use_settings(study.settings, search=False)
+        self._season_values = study.season.setting_values()
         self.model.set_values(run.settings)
         return study
 
@@ -202,3 +212,8 @@ class CollisionWorkspace(Workspace):
             self.box.watch(self.study.settings, self.study.season, member)
             self._show_page(self.box)
             self.box.player.play()
+            settings = self.model.settings()
+            if not (settings and settings.same_box(self.study.settings)):
+                self.banner.tell(
+                    self.tr("This run has its ensemble's settings, not those at the left.")
+                )

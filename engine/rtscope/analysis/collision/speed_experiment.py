@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from typing import ClassVar
 
 import numpy as np
 
@@ -14,12 +15,13 @@ from rtscope.runs.run import Table
 FRAMES = 12
 SPEEDS = np.linspace(0.56, 1.0, 23).round(2)
 REPEATS = 50
-PUBLISHED_COLLISIONS = {0.98: 3000, 0.686: 2255}
 
 
 @dataclass(frozen=True, eq=False)
 class SpeedExperiment:
     """`table` has `speed,collisions,low,high,fitted`: means, their 95% intervals and the fit."""
+
+    PUBLISHED: ClassVar = {0.98: 3000, 0.686: 2255}
 
     table: Table
     coefficients: tuple[float, ...]  # Of speed squared, speed and 1.

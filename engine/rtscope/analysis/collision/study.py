@@ -15,6 +15,8 @@ from rtscope.models.collision.transmission import contacts_per_day, transmission
 from rtscope.progress import Progress, no_progress
 from rtscope.runs.run import Curve, Run
 
+_LONGEST_SEASON_WEEKS = 35
+
 
 def run_study(
     season: Season,
@@ -34,7 +36,9 @@ def reselect(run: Run, settings: CollisionSettings) -> Run:
     if not settings.same_runs(stored.settings):
         raise SettingsError("These settings change the runs themselves, so run the ensemble again.")
     ensemble = Ensemble(run.arrays["daily"], run.tables["runs"]["first_case_infections"])
-    return replace(_build(ensemble, stored.season, settings), name=run.name, notes=run.notes)
+    chosen = _build(ensemble, stored.season, settings)
+    is_renamed = run.name != _name(stored.season, stored.settings)
+    return replace(chosen, name=run.name if is_renamed else chosen.name, notes=run.notes)
 
 
 def _build(ensemble: Ensemble, season: Season, settings: CollisionSettings) -> Run:
@@ -49,7 +53,7 @@ def _build(ensemble: Ensemble, season: Season, settings: CollisionSettings) -> R
     ]
     return Run(
         kind="collision",
-        name=f"Collision box, {season.name}",
+        name=_name(season, settings),
         settings=settings.model_dump(mode="json"),
         tables=tables,
         curves=(*curves, Curve("sir", "SIR model", "week", "sir", observed="observed")),
@@ -60,6 +64,7 @@ def _build(ensemble: Ensemble, season: Season, settings: CollisionSettings) -> R
             "assumptions": _assumptions(ensemble, season, settings),
             "warnings": [
                 *season.notes,
+                *_late_peak(season, settings),
                 *(
                     f"{label}. {note}"
                     for label, note in zip(
@@ -70,6 +75,22 @@ def _build(ensemble: Ensemble, season: Season, settings: CollisionSettings) -> R
         },
         arrays={"daily": ensemble.daily},
     )
+
+
+def _name(season: Season, settings: CollisionSettings) -> str:
+    parts = {
+        f"Collision box {season.name}": True,
+        f"R0 {settings.r0:g}": settings.r0 != season.r0,
+        "encounters once": settings.contact_rule == "once",
+        "took off only": settings.took_off_only,
+    }
+    return ", ".join(part for part, applies in parts.items() if applies)
+
+
+def _late_peak(season: Season, settings: CollisionSettings) -> list[str]:
+    week = int(np.nan_to_num(season.observed(_LONGEST_SEASON_WEEKS)).argmax())
+    advice = f"Reports peak in week {week}, after the runs end. Make them longer (days)."
+    return [advice] if week > settings.weeks else []
 
 
 def _assumptions(ensemble: Ensemble, season: Season, settings: CollisionSettings) -> list[str]:

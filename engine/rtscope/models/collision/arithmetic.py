@@ -16,6 +16,7 @@ from rtscope.sampling.intrinsics import u64
 from rtscope.sampling.jit import inline
 
 WINDOW = 8
+BLOCK = 64
 
 # numba adds its own fast-math flags to an instruction only if it has none.
 _UNFUSED = ("nsz",)
@@ -61,10 +62,24 @@ def _declare_near(typing_context: Any, xs: Any, ys: Any, disc: Any, first: Any, 
     return types.int64(xs, ys, types.int64, types.int64, types.float64), generate
 
 
+def _declare_nonzero(typing_context: Any, values: Any, first: Any) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        vector = ir.VectorType(context.get_data_type(values.dtype), BLOCK)
+        data = context.make_array(values)(context, builder, arguments[0]).data
+        block = builder.bitcast(builder.gep(data, [arguments[1]]), vector.as_pointer())
+        marked = builder.icmp_unsigned("!=", builder.load(block, align=1), vector(None))
+        return builder.bitcast(marked, ir.IntType(BLOCK))
+
+    return types.int64(values, types.int64), generate
+
+
 times: Callable[[float, float], float] = intrinsic(_declare_times)
 """A product that is rounded before it is added to anything."""
 
 lowest_bit: Callable[[int], int] = intrinsic(_declare_lowest_bit)
+
+nonzero: Callable[[Any, int], int] = intrinsic(_declare_nonzero)
+"""`nonzero(values, first)` has bit k set if `values[first + k]` is not 0. It reads BLOCK values."""
 
 near: Callable[[Doubles, Doubles, int, int, float], int] = intrinsic(_declare_near)
 """`near(xs, ys, disc, first, limit)` has bit k set if the squared distance from `disc` to disc

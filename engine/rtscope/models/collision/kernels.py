@@ -10,7 +10,7 @@ from rtscope.models.collision.arithmetic import times, uniform_at
 from rtscope.models.collision.neighbours import TOO_MANY_PAIRS, Grid, band, find_pairs, split_pair
 from rtscope.sampling.blocks import Doubles, Integers
 from rtscope.sampling.intrinsics import f32, f64, larger, smaller, u64
-from rtscope.sampling.jit import inline, kernel
+from rtscope.sampling.jit import kernel, stage
 
 NEVER = 2**30
 NOBODY = -1
@@ -71,7 +71,7 @@ def scatter(motion: Doubles, grid: Grid, key: int, speed: float, spread: float) 
     return True
 
 
-@inline
+@stage
 def _touches_earlier(x: Doubles, y: Doubles, disc: int, grid: Grid) -> bool:
     rows, columns, reach = grid.rows, grid.columns, grid.reach
     for row in range(band(y[disc] - reach, rows), band(y[disc] + reach, rows) + 1):
@@ -116,7 +116,7 @@ def advance(
     return frame
 
 
-@inline
+@stage
 def _move(position: Doubles, velocity: Doubles, step: float, radius: float) -> None:
     low, high = radius, 1 - radius
     for disc in range(len(position)):
@@ -126,7 +126,7 @@ def _move(position: Doubles, velocity: Doubles, step: float, radius: float) -> N
         velocity[disc] = velocity[disc] if inside == free else -velocity[disc]
 
 
-@inline
+@stage
 def _bounce(motion: Doubles, pairs: Integers, once: bool) -> int:
     """Swap velocities along the line of centres. The pairs that did are moved to the front."""
     x, y, vx, vy = motion[0], motion[1], motion[2], motion[3]
@@ -144,7 +144,7 @@ def _bounce(motion: Doubles, pairs: Integers, once: bool) -> int:
     return contacts
 
 
-@inline
+@stage
 def _infect(discs: Discs, pairs: Integers, key: int, frame: int, period: int, chance: float) -> int:
     infected_at = discs.infected_at
     cases = 0

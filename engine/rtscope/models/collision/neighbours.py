@@ -12,15 +12,16 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from rtscope.models.collision.arithmetic import WINDOW, lowest_bit, near, times
+from rtscope.models.collision.arithmetic import BLOCK, WINDOW, lowest_bit, near, nonzero, times
 from rtscope.sampling.blocks import Doubles, Integers
 from rtscope.sampling.intrinsics import i32, larger, smaller, u32, u64
-from rtscope.sampling.jit import inline, kernel
+from rtscope.sampling.jit import inline, stage, subroutine
 
 Indices = NDArray[np.uint32]
 
 TOO_MANY_PAIRS = -1
 _PAIRS_PER_DISC = 8
+_CROWDED = 1 << 2 * WINDOW
 _LOW_HALF = 0xFFFFFFFF
 
 
@@ -38,7 +39,7 @@ class Grid(NamedTuple):
     xs: Doubles
     ys: Doubles
     bounds: Indices
-    hits: Integers
+    found: Indices
     unsorted: Integers
     pairs: Integers
 
@@ -60,7 +61,7 @@ def make_grid(discs: int, radius: float) -> Grid:
         xs=np.zeros(discs + WINDOW),
         ys=np.zeros(discs + WINDOW),
         bounds=np.zeros((2, discs), np.uint32),
-        hits=np.zeros(capacity + 2 * discs, np.int64),
+        found=np.zeros(discs + BLOCK, np.uint32),
         unsorted=np.zeros(capacity, np.int64),
         pairs=np.zeros(capacity, np.int64),
     )
@@ -72,12 +73,12 @@ def band(position: float, bands: int) -> int:
     return i32(smaller(larger(position * bands, 0.0), bands - 0.5))
 
 
-@kernel
+@subroutine
 def find_pairs(x: Doubles, y: Doubles, grid: Grid) -> int:
     """Fill `grid.pairs` in ascending order and return their number, or TOO_MANY_PAIRS."""
     _sort_discs(x, y, grid)
-    hits = _scan(grid)
-    count = TOO_MANY_PAIRS if hits == TOO_MANY_PAIRS else _list_pairs(grid, hits)
+    _scan(grid)
+    count = _list_pairs(grid)
     if count > 0:
         _sort_pairs(grid, count)
     return count
@@ -92,7 +93,7 @@ def _counts_to_starts(counts: Indices) -> None:
         total += size
 
 
-@inline
+@stage
 def _sort_discs(x: Doubles, y: Doubles, grid: Grid) -> None:
     cells, ranks, starts = grid.cells, grid.ranks, grid.starts
     for cell in range(len(starts)):
@@ -114,65 +115,69 @@ def _sort_discs(x: Doubles, y: Doubles, grid: Grid) -> None:
         grid.ys[place] = y[grid.order[place]]
 
 
-@inline
-def _scan(grid: Grid) -> int:
-    """Note each stretch with a disc in reach, as `place << 36 | first << 8 | bits`."""
-    xs, ys, starts, hits, columns = grid.xs, grid.ys, grid.starts, grid.hits, grid.columns
+@stage
+def _scan(grid: Grid) -> None:
+    """Give each place a bit for each disc in reach: WINDOW beside it, then WINDOW above it."""
+    xs, ys, starts, columns = grid.xs, grid.ys, grid.starts, grid.columns
     left, right = grid.bounds[0], grid.bounds[1]
     for place in range(len(left)):
         row = band(ys[place], grid.rows) * columns
         left[place] = row + band(xs[place] - grid.reach, columns)
         right[place] = row + band(xs[place] + grid.reach, columns) + 1
-    limit = times(grid.diameter, grid.diameter)
-    count = 0
+    limit, starts_above = times(grid.diameter, grid.diameter), starts[columns:]
     for place in range(len(left)):
-        beside, beside_end = place + 1, i32(starts[right[place]])
-        above = i32(starts[u32(left[place] + columns)])
-        above_end = i32(starts[u32(right[place] + columns)])
-        while True:
-            count = _note(hits, count, xs, ys, place, beside, beside_end, limit)
-            count = _note(hits, count, xs, ys, place, above, above_end, limit)
-            if beside_end - beside <= WINDOW and above_end - above <= WINDOW:
-                break
-            if count > len(grid.pairs):
-                return TOO_MANY_PAIRS
-            beside, above = min(beside + WINDOW, beside_end), min(above + WINDOW, above_end)
-    return count
+        above = i32(starts_above[left[place]])
+        size, size_above = starts[right[place]] - place - 1, starts_above[right[place]] - above
+        bits = near(xs, ys, place, place + 1, limit) & ((1 << (size & 15)) - 1)
+        bits |= (near(xs, ys, place, above, limit) & ((1 << (size_above & 15)) - 1)) << WINDOW
+        grid.found[place] = bits if max(size, size_above) <= WINDOW else _CROWDED
 
 
-@inline
-def _note(
-    hits: Integers,
-    count: int,
-    xs: Doubles,
-    ys: Doubles,
-    place: int,
-    first: int,
-    end: int,
-    limit: float,
-) -> int:
-    bits = near(xs, ys, place, first, limit) & ((1 << min(end - first, WINDOW)) - 1)
-    hits[u64(count)] = place << 36 | first << 8 | bits  # Overwritten next if it is no hit.
-    return count + (bits != 0)
-
-
-@inline
-def _list_pairs(grid: Grid, hits: int) -> int:
+@stage
+def _list_pairs(grid: Grid) -> int:
+    found, order, starts_above = grid.found, grid.order, grid.starts[grid.columns :]
     count = 0
-    for index in range(hits):
-        if count + WINDOW > len(grid.pairs):
-            return TOO_MANY_PAIRS
-        hit = grid.hits[index]
-        disc, first, bits = i32(grid.order[u64(hit >> 36)]), (hit >> 8) & 0xFFFFFFF, hit & 0xFF
-        while bits:
-            other = i32(grid.order[u64(first + lowest_bit(bits))])
-            grid.unsorted[u64(count)] = min(disc, other) << 32 | max(disc, other)
-            count += 1
-            bits &= bits - 1
+    for block in range(0, len(order), BLOCK):
+        marked = nonzero(found, block)
+        while marked:
+            place = u64(block + lowest_bit(marked))
+            marked &= marked - 1
+            if count + 2 * WINDOW > len(grid.pairs):
+                return TOO_MANY_PAIRS
+            bits, above = i32(found[place]), i32(starts_above[grid.bounds[0, place]])
+            if bits == _CROWDED:
+                count = _list_crowded(grid, place, count)
+                continue
+            while bits:
+                bit = lowest_bit(bits)
+                other = bit + (i32(place) + 1 if bit < WINDOW else above - WINDOW)
+                grid.unsorted[u64(count)] = _pair(order[place], order[u64(other)])
+                count += 1
+                bits &= bits - 1
+    return count if count < len(grid.pairs) else TOO_MANY_PAIRS
+
+
+@stage
+def _list_crowded(grid: Grid, place: int, count: int) -> int:
+    """The rare disc whose stretches are longer than a window, one neighbour at a time."""
+    starts, left, right = grid.starts, grid.bounds[0, place], grid.bounds[1, place]
+    beside = (i32(place + 1), i32(starts[right]))
+    above = (i32(starts[left + grid.columns]), i32(starts[right + grid.columns]))
+    limit = times(grid.diameter, grid.diameter)
+    for first, end in (beside, above):
+        for other in range(first, end):
+            if near(grid.xs, grid.ys, i32(place), other, limit) & 1 and count < len(grid.pairs):
+                grid.unsorted[count] = _pair(grid.order[place], grid.order[other])
+                count += 1
     return count
 
 
 @inline
+def _pair(first: int, second: int) -> int:
+    return i32(min(first, second)) << 32 | i32(max(first, second))
+
+
+@stage
 def _sort_pairs(grid: Grid, count: int) -> None:
     """Pairs bounce one after another, and taking them by place would push energy up the box."""
     unsorted, pairs, ranks = grid.unsorted, grid.pairs, grid.ranks

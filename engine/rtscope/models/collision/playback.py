@@ -101,6 +101,13 @@ class Playback:
         """Frames since each disc was infected; negative while it is susceptible."""
         return self.frame - self._box.discs.infected_at
 
+    def counts(self) -> tuple[int, int, int]:
+        """How many are susceptible, infectious and removed now."""
+        infected_at, period = self._box.discs.infected_at, self.settings.infectious_frames
+        ever = int(np.count_nonzero(infected_at != NEVER))
+        removed = int(np.count_nonzero(infected_at <= self.frame - period))
+        return self.settings.discs - ever, ever - removed, removed
+
     def history(self) -> Compartments:
         """The counts in frames 0 to now."""
         cases = self._new_cases()

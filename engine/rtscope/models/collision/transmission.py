@@ -12,7 +12,7 @@ from rtscope.models.collision.settings import CollisionSettings
 from rtscope.models.sir import Compartments, solve_sir
 from rtscope.sampling.blocks import Doubles
 
-_PILOT_CONTACTS = 100_000  # Measures the rate to about 0.3%.
+_PILOT_CONTACTS = 100_000  # Measures the rate to within 1%.
 _PILOT_FRAMES = 10_000
 _MOTION_SETTINGS = (
     "contact_rule", "discs", "radius", "speed", "speed_spread", "time_step", "frames_per_day",
