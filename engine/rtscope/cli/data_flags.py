@@ -133,12 +133,12 @@ def _keep_mapping(previews: Sequence["Preview"], columns: dict[str, str], forget
     try:
         for preview in previews:
             if is_worth_keeping(preview, columns):
-                remember(preview.fixed_headers, columns)
+                remember(preview.undated_headers, columns)
                 tell(
                     f"note: these columns will be used for files with the headers of {preview.name}."
                 )
             elif forget:
-                remember(preview.fixed_headers, {})
+                remember(preview.undated_headers, {})
     except RtScopeError as error:
         tell(f"warning: the choice of columns was not saved. {error}")
 

@@ -42,7 +42,7 @@ class Loader:
 
             report(0, 1)
             try:
-                found += self._read(content, report)
+                found += self._read(content, done, report)
             except DataError:
                 self._check_named_headers(pending=len(contents) - done - 1, failed=True)
                 raise
@@ -51,9 +51,9 @@ class Loader:
         self.progress(_STEPS, _STEPS)
         return dataset
 
-    def _read(self, content: Content, progress: Progress) -> list[Interpretation]:
+    def _read(self, content: Content, source: int, progress: Progress) -> list[Interpretation]:
         if not content.is_workbook:
-            self.previews.append(preview := Preview(content.name, content.name))
+            self.previews.append(preview := Preview(content.name, content.name, source=source))
             table = read_delimited(content.data, preview, content.title, self.options, progress)
             return [self._interpret(table)]
         book = Workbook(content.data, content.name)
@@ -64,6 +64,7 @@ class Loader:
             progress(done, len(sheets))
             name = f"{content.name}, sheet {sheet}" if len(book.sheets) > 1 else content.name
             preview = Preview(name, sheet if book.sheets[1:] else name, book.sheets, sheet)
+            preview.source = source
             try:
                 table = book.table(preview, content.title, self.options)
                 outcomes.append((preview, self._interpret(table)))
@@ -114,8 +115,8 @@ class Loader:
     def _interpret(self, table: Table) -> Interpretation:
         preview, chosen = table.preview, self.options.columns
         if not chosen and self.options.remembered and preview.header_row:
-            chosen = recall(preview.fixed_headers)
-            preview.remembered = bool(chosen)
+            chosen = recall(preview.undated_headers)
+            preview.remembered = chosen
         found = interpret(table, self.options, chosen)
         if preview.remembered:
             pairs = listing(f"{role}={name}" for role, name in chosen.items())
@@ -169,7 +170,7 @@ class Loader:
             name,
             tuple(sources),
             self.options,
-            tuple(dict.fromkeys(header for p in self.previews for header in p.fixed_headers)),
+            tuple(dict.fromkeys(header for p in self.previews for header in p.undated_headers)),
             "; ".join(dict.fromkeys(each.layout.credit for each in found if each.layout.credit)),
             tuple(dict.fromkeys(notes + joining_notes)),
             tuple(reports),

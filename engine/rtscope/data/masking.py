@@ -42,7 +42,7 @@ def switch_off(
         changes[name] = np.where(off, np.nan, observations.stream(name))
         if name == "cases":
             changes["case_days"] = np.where(off, 0, observations.case_days)
-    what = "every stream was" if stream == "all" else f"the stream of {stream} was"
+    what = "every stream was" if stream == "all" else f"the stream {stream!r} was"
     finding = dated(
         "switched_off",
         "" if stream == "all" else stream,

@@ -19,7 +19,8 @@ COUNT_ROLES = (
     "new_recovered",
     "new_deaths",
 )
-ROLES = ("date", "region", *COUNT_ROLES, "year", "month", "day", "week", "subregion", "measure")
+DATE_PARTS = ("year", "month", "day", "week")
+ROLES = ("date", "region", *COUNT_ROLES, *DATE_PARTS, "subregion", "measure")
 # The role of each quantity as a count per period, and as a running total.
 FORMS = {
     "cases": ("cases", "cumulative_cases"),
@@ -37,6 +38,25 @@ CHOICES = {
     "decimal": (".", ","),
     "duplicates": ("last", "sum"),
     "absent_days": ("blank", "zero", "covered"),
+}
+ENCODINGS = {
+    "utf-8": "UTF-8",
+    "utf-16": "UTF-16",
+    "cp932": "Shift_JIS",
+    "euc_jp": "EUC-JP",
+    "cp949": "Korean",
+    "gb18030": "Simplified Chinese",
+    "cp950": "Traditional Chinese",
+    "cp1251": "Cyrillic",
+    "cp1253": "Greek",
+    "cp1255": "Hebrew",
+    "cp1256": "Arabic",
+    "cp1252": "Western European",
+    "cp1250": "Central European",
+    "cp1254": "Turkish",
+    "cp1257": "Baltic",
+    "cp850": "DOS Western",
+    "mac_roman": "Mac Western",
 }
 
 

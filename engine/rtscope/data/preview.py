@@ -32,8 +32,13 @@ class Preview:
     """Names that can take a role, though they are not headers: rows or groups of columns."""
     holds: str = ""
     """The role of the counts, where it did not come from a header."""
-    remembered: bool = False
-    """A mapping saved for these headers was applied."""
+    remembered: dict[str, str] = field(default_factory=dict)
+    """The mapping saved for these headers, if it was applied."""
+    source: int = 0
+    """The position of the table's file among the sources."""
+    date_headers: frozenset[str] = frozenset()
+    count_headers: frozenset[str] = frozenset()
+    """The columns that are each the counts of one date or one region."""
 
     @property
     def summary(self) -> str:
@@ -49,6 +54,6 @@ class Preview:
         return f"{self.name}: {', '.join(filter(None, form))}\n  {', '.join(roles)}"
 
     @property
-    def fixed_headers(self) -> tuple[str, ...]:
+    def undated_headers(self) -> tuple[str, ...]:
         """The headers that stay the same from one edition of the file to the next."""
-        return tuple(name for name in self.headers if sum(map(str.isdigit, name)) < 4)
+        return tuple(name for name in self.headers if name not in self.date_headers)

@@ -1,6 +1,7 @@
 """What the reader says when it cannot go on, or went on by an assumption."""
 
 import datetime as dt
+import re
 from collections.abc import Iterable, Mapping
 from typing import Any
 
@@ -11,16 +12,21 @@ from rtscope.errors import DataError
 class NeedsAnswer(DataError):
     """The file can be read once the user settles something.
 
-    `problem` suits any interface, and the message adds the flag that settles it. `choices` maps
-    each answer, in words, to the fields of `ReadOptions` that it sets.
+    The message names the flag that settles it, and `in_words` suits a window. `choices` maps each
+    answer to the fields of `ReadOptions` that it sets.
     """
 
     def __init__(
         self, problem: str, remedy: str = "", choices: Mapping[str, dict[str, Any]] | None = None
     ) -> None:
         super().__init__(f"{problem} {remedy}".strip())
-        self.problem = problem
+        self.in_words = problem if " --" in remedy else str(self)
         self.choices = dict(choices or {})
+
+
+def without_flags(message: str) -> str:
+    """A finding less its aside for the command line."""
+    return re.sub(r" \((?:the alternative is )?--.*?\)(?=\.(?: |$))", "", message)
 
 
 def note(message: str, kind: str = "reading", stream: str = "") -> Finding:

@@ -162,7 +162,7 @@ class Reports:
             begun = set(np.unique(codes[days <= first]).tolist())
             lacking = sorted(begun - set(codes[known & (days == first)].tolist()))
             names = listing((self.units[code] for code in lacking), 3)
-            message = f"gap: {self.header} is not given for {names}, so the sum is blank."
+            message = f"gap: the sum is blank, as {self.header} is not given for {names}."
             findings.append(dated("gap", QUANTITY[self.role], start + first, start + last, message))
         return findings
 

@@ -7,6 +7,7 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
+from rtscope.data.options import DATE_PARTS
 from rtscope.data.questions import NeedsAnswer, assumption, listing, note, quoted
 from rtscope.data.recognition.draft import Draft
 from rtscope.data.recognition.timeline import Parsed, cell_at, to_days
@@ -15,9 +16,8 @@ from rtscope.data.tables.numbers import is_missing, readings
 from rtscope.data.tables.table import Cell, Column, Index, text_of
 from rtscope.data.vocabulary import cell_words, key, meaning, plain
 
-_PARTS = ("year", "month", "day", "week")
 _RANGES = {"year": (0, 2199), "month": (1, 12), "day": (1, 31), "week": (1, 53)}
-_BESIDE_A_PART = {*_PARTS, "date", "mmwr", "iso", "report", "count", "code", "first", "last"}
+_BESIDE_A_PART = {*DATE_PARTS, "date", "mmwr", "iso", "report", "count", "code", "first", "last"}
 _MONTH_AND_DAY = re.compile(
     r"\d\d?[月/-]\d\d?日?(?: ?\(.+\))?|[a-z]{3,9}\.? \d\d?|\d\d?[ -][a-z]{3,9}"
 )
@@ -56,7 +56,7 @@ def date_rows(draft: Draft) -> None:
 
 
 def _chosen_source(draft: Draft) -> dict[str, Column]:
-    parts = {role: column for role in _PARTS if (column := draft.given(role))}
+    parts = {role: column for role in DATE_PARTS if (column := draft.given(role))}
     date = None if parts.keys() & draft.chosen.keys() else draft.given("date")
     if date and _holds_part(date, "day") and not parts:
         parts, date = {"day": date}, None
@@ -178,7 +178,7 @@ def _part_columns(draft: Draft) -> dict[str, Column]:
         said = meaning(column.name)
         if said.concepts <= _BESIDE_A_PART and len(said.unknown) < 2:
             # Toyo Keizai calls the day of the month "date".
-            names = [role for role in _PARTS if said.has(role)] or ["day"] * said.has("date")
+            names = [role for role in DATE_PARTS if said.has(role)] or ["day"] * said.has("date")
             role = names[-1] if names else ""
             if role and role not in found and _holds_part(column, role):
                 found[role] = column

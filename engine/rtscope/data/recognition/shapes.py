@@ -28,6 +28,7 @@ def from_date_columns(draft: Draft) -> list[Measure]:
     """A column for each date, as in the JHU files."""
     table = draft.table
     table.preview.shape = "dates"
+    table.preview.count_headers = table.preview.date_headers
     headed = set(table.date_headers)
     across = [table.columns[at] for at in table.date_headers]
     names = [re.sub(r" \(\d+\)$", "", column.name) for column in across]
@@ -221,6 +222,7 @@ def _from_region_columns(draft: Draft, groups: dict[str, dict[str, Column]]) -> 
         )
 
     spread = {column for group in groups.values() for column in group.values()}
+    table.preview.count_headers = frozenset(column.name for column in spread)
     labels = tuple(c for c in table.columns if c not in spread and c.name not in draft.used)
     long = replace(table, columns=labels).take(np.tile(np.arange(size), len(regions)))
     names = Coded(np.repeat(np.arange(len(regions)), size), encode(regions).cells)

@@ -28,6 +28,7 @@ class Header:
 
     def describe(self, preview: Preview, head: list[list[Cell]]) -> None:
         preview.header_row, preview.headers = self.row, self.names
+        preview.date_headers = frozenset(self.names[at] for at in self.dates)
         preview.first_row = self.body + 1
         preview.rows = [[text_of(cell) for cell in row] for row in head[self.body :]]
 

@@ -1,0 +1,1 @@
+"""Opening the user's files: the import dialog and the data check."""

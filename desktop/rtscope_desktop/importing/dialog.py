@@ -1,0 +1,305 @@
+"""The import dialog: the table, a plot of what was understood, and every guess open to change."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from PySide6.QtCore import QSize, Qt
+from PySide6.QtGui import QDragEnterEvent, QDropEvent
+from PySide6.QtWidgets import (
+    QCheckBox,
+    QDialog,
+    QFileDialog,
+    QHBoxLayout,
+    QProgressBar,
+    QVBoxLayout,
+    QWidget,
+)
+
+from rtscope.data.memory import remember
+from rtscope.data.observations import Finding, Observations
+from rtscope.data.options import Pasted, ReadOptions, Source
+from rtscope.data.preview import Preview
+from rtscope.errors import DataError, RtScopeError
+from rtscope_desktop.importing.cell_table import CellTable
+from rtscope_desktop.importing.finding_list import FindingList
+from rtscope_desktop.importing.guesses import Guesses
+from rtscope_desktop.importing.question import Question
+from rtscope_desktop.importing.series_plots import SeriesPlots
+from rtscope_desktop.jobs import Control, JobRunner, LatestJob, Work
+from rtscope_desktop.widgets.basics import Choice, ElidedLabel, button, describe, label, row
+from rtscope_desktop.widgets.sidebar import Sidebar
+
+if TYPE_CHECKING:
+    from rtscope.data.dataset import Dataset
+    from rtscope.data.reader import Examination
+
+
+class ImportDialog(QDialog):
+    """After it is accepted, `dataset` and `region` are what the user saw."""
+
+    def __init__(
+        self,
+        parent: QWidget | None,
+        *,
+        paths: Sequence[Path] = (),
+        text: str | None = None,
+        options: ReadOptions | None = None,
+    ) -> None:
+        super().__init__(parent, windowTitle=self.tr("Open data"), acceptDrops=True)
+        self.dataset: Dataset | None = None
+        self.region: str | None = None
+        self.options = options or ReadOptions()
+        self.sources: list[Source] = [*paths, *([] if text is None else [Pasted(text)])]
+        self.jobs = JobRunner(self)
+        self._latest = LatestJob(self.jobs)
+        self._previews: Sequence[Preview] = ()
+        self._build_controls()
+        self._lay_out()
+        self._read()
+
+    def add_files(self, paths: Sequence[Path]) -> None:
+        self.sources = list(dict.fromkeys([*self.sources, *paths]))
+        self._read()
+
+    def accept(self) -> None:
+        if not self.open_button.isEnabled():
+            return
+        try:
+            if self.remember.isChecked() and not self.remember.isHidden():
+                for preview in (each for each in self._previews if each.header_row):
+                    own = {*preview.headers, *preview.measures, ""}
+                    columns = {r: name for r, name in self.options.columns.items() if name in own}
+                    remember(preview.undated_headers, columns)
+        except RtScopeError as error:
+            self.remember.setChecked(False)
+            self.question.ask(self.tr("The columns cannot be remembered. {0}").format(error))
+        else:
+            super().accept()
+
+    def done(self, result: int) -> None:
+        self._latest.abandon()
+        self.jobs.shut_down()
+        super().done(result)
+
+    def dragEnterEvent(self, event: QDragEnterEvent) -> None:
+        event.setAccepted(any(url.isLocalFile() for url in event.mimeData().urls()))
+
+    def dropEvent(self, event: QDropEvent) -> None:
+        urls = event.mimeData().urls()
+        self.add_files([Path(url.toLocalFile()) for url in urls if url.isLocalFile()])
+
+    def _build_controls(self) -> None:
+        self.file = Choice(self.tr("File"), self.tr("The file whose table and columns are shown"))
+        self.file.activated.connect(self._show_file)
+        tip = self.tr("Join another file, such as one of deaths. You can also drop it here.")
+        self.add_button = button(self.tr("Add…"), tip, self._ask_for_files)
+        tip = self.tr("Leave this file out")
+        self.remove_button = button(self.tr("Remove"), tip, self._remove_file)
+        self.guesses, self.question, self.table = Guesses(), Question(), CellTable()
+        self.guesses.changed.connect(self._use_options)
+        self.question.answered.connect(self._use_answer)
+        self.plots, self.findings = SeriesPlots(), FindingList()
+        self.findings.currentItemChanged.connect(self._mark_finding)
+        self.regions = Choice(self.tr("Region"), self.tr("The region to open"))
+        self.regions.setMinimumContentsLength(20)
+        self.regions.setPlaceholderText(self.tr("Choose a region…"))
+        self.regions.activated.connect(self._choose_region)
+        self.plus = Choice(self.tr("Add a region"), self.tr("Add another region to the sum"))
+        self.plus.setMinimumContentsLength(10)
+        self.plus.setPlaceholderText(self.tr("Plus…"))
+        self.plus.activated.connect(self._add_region)
+        self.summary = ElidedLabel("muted")
+        self.progress = QProgressBar(textVisible=False, maximumWidth=240)
+        describe(self.progress, self.tr("Reading"), self.tr("Cancel stops the reading"))
+        self.remember = QCheckBox(self.tr("Remember these columns"), checked=True, visible=False)
+        tip = self.tr("Read any file with the same headers this way")
+        describe(self.remember, self.remember.text(), tip)
+        self.cancel_button = button(self.tr("Cancel"), self.tr("Open nothing"), self.reject)
+        self.open_button = button(self.tr("Open"), self.tr("Use the data as shown"), self.accept)
+        self.open_button.setDefault(True)
+
+    def _lay_out(self) -> None:
+        sidebar = Sidebar()
+        sidebar.setFixedWidth(round(1.2 * sidebar.width()))
+        files = row(self.file, self.add_button, self.remove_button)
+        files.setStretch(0, 1)
+        sidebar.add_section(self.tr("File"), files)
+        sidebar.add_section(self.tr("How it is read"), self.guesses)
+        main = QVBoxLayout()
+        main.setContentsMargins(12, 10, 12, 10)
+        main.setSpacing(8)
+        main.addWidget(self.question)
+        main.addWidget(self.table, 4)
+        heading = row(
+            label(self.tr("As understood"), "heading"), self.regions, self.plus, spacing=10
+        )
+        heading.addWidget(self.summary, 1)
+        main.addLayout(heading)
+        main.addWidget(self.plots, 4)
+        main.addWidget(self.findings, 3)
+        main.addLayout(
+            row(self.remember, self.progress, None, self.cancel_button, self.open_button)
+        )
+        layout = QHBoxLayout(self)
+        layout.setContentsMargins(0, 0, 0, 0)
+        layout.setSpacing(0)
+        layout.addWidget(sidebar)
+        layout.addLayout(main, 1)
+        self.resize(self.screen().availableSize().boundedTo(QSize(1240, 690)))
+
+    def _use_options(self, options: ReadOptions) -> None:
+        if options.columns != self.options.columns:
+            self.remember.show()
+        self.options = options
+        self._read()
+
+    def _use_answer(self, changes: dict[str, Any]) -> None:
+        self._use_options(replace(self.options, **changes))
+
+    def _ask_for_files(self) -> None:
+        folder = next((str(each.parent) for each in self.sources if isinstance(each, Path)), "")
+        names, _ = QFileDialog.getOpenFileNames(self, self.tr("Add data"), folder)
+        if names:
+            self.add_files([Path(name) for name in names])
+
+    def _remove_file(self) -> None:
+        # A file that could not be fetched has no preview, so the choice holds its position.
+        del self.sources[self.file.currentData()[0]]
+        self.options = replace(self.options, holds={}, columns={}, where={})
+        self._read()
+
+    def _read(self) -> None:
+        sources, options = list(self.sources), self.options
+
+        def work(control: Control) -> "Examination":
+            from rtscope.data.reader import examine
+
+            return examine(sources, options=options, progress=control.progress)
+
+        self.dataset = None
+        self._start(work, self._show_examination)
+
+    def _start(self, work: Work, on_success: Callable[[Any], None]) -> None:
+        self.open_button.setEnabled(False)
+        self.regions.setEnabled(self.dataset is not None)
+        self.plus.setEnabled(self.dataset is not None)
+        self.summary.setText(self.tr("Reading…"))
+        self.progress.setRange(0, 0)
+        self.progress.show()
+        self._latest.start(work, on_success, self._refuse).progressed.connect(self._show_progress)
+
+    def _show_progress(self, done: int, total: int) -> None:
+        self.progress.setRange(0, total)
+        self.progress.setValue(done)
+
+    def _show_examination(self, found: "Examination") -> None:
+        self.dataset, self._previews = found.dataset, found.previews
+        if len(found.previews) == 1 and found.previews[0].remembered:
+            # From here on the mapping is the user's to change, or to set back to automatic.
+            kept = found.previews[0].remembered
+            self.options = replace(self.options, columns=kept, remembered=False)
+        self._list_files(at_fault=found.dataset is None)
+        regions = found.dataset.regions if found.dataset else ()
+        self._list_regions(regions)
+        if found.dataset is None:
+            self._refuse(found.error or "")
+        elif self.region and self.region.split(" + ")[0] in (*regions, *found.dataset.districts):
+            self._select(self.region)
+        elif found.dataset.default_region or not regions:
+            self._select(found.dataset.default_region)
+        else:
+            self.region = None
+            self._show_nothing(self.tr("Choose a region above"))
+            self._list_findings(found.dataset.notes)
+            self.summary.setText(self.tr("The file has {0} regions.").format(len(regions) - 1))
+            self.regions.setFocus(Qt.FocusReason.OtherFocusReason)
+
+    def _list_files(self, at_fault: bool) -> None:
+        before = self.file.currentIndex()
+        self.file.clear()
+        for at, preview in enumerate(self._previews):
+            self.file.addItem(preview.label, (preview.source, at))
+        unread = range(self._previews[-1].source + 1 if self._previews else 0, len(self.sources))
+        for position in unread:
+            source = self.sources[position]
+            self.file.addItem(getattr(source, "name", str(source)), (position, -1))
+        shown = len(self._previews) - 1 if at_fault else min(before, self.file.count() - 1)
+        self.file.setCurrentIndex(max(shown, 0))
+        self.remove_button.setVisible(len(self.sources) > 1)
+        self._show_file()
+
+    def _show_file(self) -> None:
+        at = self.file.currentData()[1] if self.file.count() else -1
+        preview = self._previews[at] if at >= 0 else Preview("", "")
+        names = self.guesses.role_names
+        self.guesses.show_guesses(preview, self.options)
+        self.table.show_cells(preview, {name: names[r] for r, name in preview.columns.items()})
+
+    def _list_regions(self, regions: Sequence[str]) -> None:
+        districts = self.dataset.districts[:5000] if self.dataset else ()
+        parts = self.dataset.subregions if self.dataset else ()
+        for choice, names in ((self.regions, [*regions, *districts]), (self.plus, list(parts))):
+            choice.clear()
+            choice.addItems(names)
+        self.regions.setEnabled(True)
+        self.regions.setVisible(len(regions) > 1)
+        self.plus.hide()
+
+    def _choose_region(self) -> None:
+        self._select(self.regions.currentText())
+
+    def _add_region(self) -> None:
+        self._select(f"{self.region} + {self.plus.currentText()}")
+
+    def _select(self, region: str | None) -> None:
+        dataset, self.region = self.dataset, region
+
+        def work(_: Control) -> Observations | DataError | None:
+            try:
+                return dataset and dataset.observations(region)
+            except DataError as error:
+                return error.with_traceback(None)
+
+        self._start(work, self._show_observations)
+
+    def _show_observations(self, found: Observations | DataError) -> None:
+        if isinstance(found, DataError):
+            self._refuse(found)
+            return
+        self.region = found.region or None
+        if self.region and self.regions.findText(self.region) < 0:
+            self.regions.addItem(self.region)
+        self.regions.setCurrentIndex(self.regions.findText(found.region))
+        self.plus.setCurrentIndex(-1)
+        parts = self.dataset.subregions if self.dataset else ()
+        self.plus.setVisible(len(parts) > 1 and found.region.split(" + ")[0] in parts)
+        self.question.hide()
+        self.progress.hide()
+        self.plots.show_series(found)
+        self._list_findings(found.findings)
+        weekly = self.dataset is not None and self.dataset.period == 7
+        rhythm = self.tr("weekly") if weekly else self.tr("{0} days").format(len(found))
+        layouts = dict.fromkeys(preview.layout for preview in self._previews)
+        facts = (f"{found.start} – {found.end}", rhythm, *layouts)
+        self.summary.setText(" · ".join(filter(None, facts)))
+        self.open_button.setEnabled(True)
+
+    def _list_findings(self, findings: Sequence[Finding]) -> None:
+        self.findings.show_findings(findings)
+        self.findings.setVisible(bool(findings))
+
+    def _mark_finding(self) -> None:
+        self.plots.mark(self.findings.current)
+
+    def _refuse(self, problem: Exception | str) -> None:
+        self._show_nothing(self.tr("Nothing to show yet"))
+        self.question.ask(problem)
+
+    def _show_nothing(self, message: str) -> None:
+        self.question.hide()
+        self.progress.hide()
+        self.summary.setText("")
+        self.plots.show_message(message)
+        self._list_findings(())

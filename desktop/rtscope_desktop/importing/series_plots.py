@@ -1,0 +1,60 @@
+"""The streams as they were read, side by side."""
+
+import numpy as np
+from PySide6.QtWidgets import QWidget
+
+from rtscope.data.observations import STREAMS, Finding, Observations
+from rtscope_desktop.plots.plot import Plot, link_x
+from rtscope_desktop.widgets.basics import row
+
+_COLOURS = {"cases": "blue", "treated": "orange", "recovered": "green", "deaths": "purple"}
+
+
+class SeriesPlots(QWidget):
+    """A plot for each stream that there is, as their scales differ by orders of magnitude."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.titles = {
+            "cases": self.tr("New cases a day"),
+            "treated": self.tr("Under treatment, T"),
+            "recovered": self.tr("Recovered, R"),
+            "deaths": self.tr("Deaths, D"),
+        }
+        self.plots = {name: Plot(self.titles[name], dates=True, legend=False) for name in STREAMS}
+        link_x(list(self.plots.values()))
+        layout = row(*self.plots.values())
+        for position, name in enumerate(STREAMS):
+            layout.setStretch(position, 3 if name == "cases" else 2)
+        self.setLayout(layout)
+        self.show_message("")
+
+    def show_message(self, text: str) -> None:
+        for name, plot in self.plots.items():
+            plot.clear()
+            plot.setVisible(name == "cases")
+        self.plots["cases"].set_message(text)
+
+    def show_series(self, shown: Observations, original: Observations | None = None) -> None:
+        """What `original` has and `shown` lacks is drawn faintly, as switched off."""
+        whole, dates = original or shown, shown.dates
+        for name, plot in self.plots.items():
+            values, before = (
+                each.daily_cases if name == "cases" else each.stream(name)
+                for each in (shown, whole)
+            )
+            plot.set_message("")
+            plot.setVisible(whole.has(name))
+            plot.set_x_range(dates[[0, -1]])
+            plot.dots("off", dates, np.where(np.isnan(values), before, np.nan), "faint", size=3)
+            size = 3 if len(dates) > 150 else 5
+            plot.dots("reported", dates, values, _COLOURS[name], self.titles[name], size=size)
+
+    def mark(self, finding: Finding | None) -> None:
+        """Shade a finding's days on the plot of its stream."""
+        for name, plot in self.plots.items():
+            plot.remove("finding", "finding ends")
+            if finding and finding.first and finding.stream in (name, ""):
+                ends = np.array([finding.first, finding.last], dtype="datetime64[D]")
+                plot.spans("finding", ends[:1], ends[1:], "vermilion", opacity=0.15)
+                plot.level("finding ends", x=ends, colour="vermilion")
