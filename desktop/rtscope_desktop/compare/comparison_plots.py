@@ -59,8 +59,9 @@ class ComparisonPlots(QWidget):
                 plot.set_axis_labels(comparison.x_name.replace("_", " ").capitalize())
         overlay.set_title(comparison.quantities[comparison.quantity])
         overlay.set_message("")
+        band_opacity = min(0.32 / min(len(traces), _MOST_BANDS), 0.2)  # Bands add up.
         for index, trace in enumerate(traces):
-            opacity = (0.2 if len(traces) < 3 else 0.1) * (with_bands and index < _MOST_BANDS)
+            opacity = band_opacity if with_bands and index < _MOST_BANDS else 0
             position = comparison.labels.index(trace.label)
             draw_trace(overlay, trace, position, _short(trace.label), opacity)
         if np.isfinite(traces[0].observed).any():

@@ -19,9 +19,6 @@ def draw_trace(plot: Plot, trace: Trace, position: int, label: str, band_opacity
     def only(values: NDArray[np.float64], where: NDArray[np.bool_]) -> NDArray[np.float64]:
         return np.where(where, values, np.nan)
 
-    def with_day_before(flags: NDArray[np.bool_]) -> NDArray[np.bool_]:
-        return flags | np.append(flags[1:], False)
-
     if band_opacity:
         low = only(trace.low, ~trace.is_lost)
         plot.band(f"{name} band", trace.x, low, trace.high, colour, opacity=band_opacity)
@@ -31,6 +28,6 @@ def draw_trace(plot: Plot, trace: Trace, position: int, label: str, band_opacity
     if trace.is_lost.any():
         lost = only(trace.centre, trace.is_lost)
         plot.line(f"{name} lost", trace.x, lost, colour, width=1.0, opacity=0.35)
-    if (ahead := trace.is_forecast & ~trace.is_lost).any():
-        values = only(trace.centre, with_day_before(ahead))
+    if (ahead := trace.is_ahead & ~trace.is_lost).any():
+        values = only(trace.centre, ahead)
         plot.line(f"{name} forecast", trace.x, values, colour, dashed=True)

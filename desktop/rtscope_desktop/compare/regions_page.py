@@ -80,7 +80,9 @@ class RegionsPage(QueuePage):
     def place(self, data: ChosenData) -> str:
         if data.dataset is None or not data.dataset.regions:
             return self.tr("{0}: one series, with no regions").format(super().place(data))
-        return self.tr("{0} regions of {1}").format(len(data.dataset.regions), data.dataset.name)
+        return self.tr("{0} regions in {1}").format(
+            len(data.dataset.regions), data.observations.source
+        )
 
     def start(self) -> None:
         def plan(data: ChosenData, settings: EstimateSettings) -> list[Task]:

@@ -16,7 +16,7 @@ _Index = QModelIndex | QPersistentModelIndex
 
 _PLOT_COLUMN, _TREND_COLUMN, _HEALTH_COLUMN = 3, 4, 7
 _PLOT_WIDTH = 150
-_RT_RANGE = (np.log10(0.45), np.log10(2.2))  # One scale for every row, so rows can be compared.
+_RT_RANGE = (np.log10(0.5), np.log10(2.0))  # One scale for every row, so rows can be compared.
 _HEALTH_TONES = {"ok": "ink", "low_information": "warning", "lost": "error", "failed": "error"}
 
 
@@ -65,7 +65,9 @@ class RegionsTable(TableView):
         }
         self.rows = rows
         self.show_table(columns, {"Rt": ".2f"}, sort_keys)
-        self.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + 13)
+        self.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + 18)
+        for column in range(len(columns)):
+            self.setColumnWidth(column, self.columnWidth(column) + 10)
         self.setColumnWidth(0, min(self.columnWidth(0), 220))
         self.setColumnWidth(_PLOT_COLUMN, _PLOT_WIDTH)
         self.setColumnWidth(len(columns) - 1, 120)

@@ -1,12 +1,13 @@
 """Choosing which runs to overlay."""
 
-from dataclasses import replace
+from collections.abc import Sequence
 
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QIcon, QKeySequence, QPixmap, QShortcut
 from PySide6.QtWidgets import QListWidget, QListWidgetItem, QVBoxLayout, QWidget
 
 from rtscope.analysis.compare import distinct_labels
+from rtscope.runs.library import Entry
 from rtscope.runs.run import Run
 from rtscope_desktop.compare.comparison_view import ComparisonView
 from rtscope_desktop.compare.drawing import colour_of
@@ -29,7 +30,8 @@ class RunsPage(QWidget):
         self.view = ComparisonView(
             context, tr("Add saved runs from the list on the left, or drop run files here.")
         )
-        self.chosen = QListWidget(textElideMode=Qt.TextElideMode.ElideMiddle)
+        self.chosen = QListWidget()
+        self.chosen.setTextElideMode(Qt.TextElideMode.ElideMiddle)
         self.chosen.setAccessibleName(tr("Runs compared"))
         self.chosen.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         self.chosen.setFixedHeight(_ROWS_SHOWN * (self.fontMetrics().height() + 6))
@@ -41,9 +43,14 @@ class RunsPage(QWidget):
         )
         self.clear_button = button(tr("Clear"), tr("Start a new comparison"), self.clear, "link")
         self.saved = SavedRuns(context, for_comparing=True)
+        self.latest_button = button(
+            tr("Compare the latest two"),
+            tr("Set the newest saved run beside the one of its kind before it"),
+            self._take_latest,
+        )
         buttons = row(self.first_button, self.remove_button, None, self.clear_button, spacing=12)
         self.sections = [
-            sidebar.add_section(tr("Runs compared"), self.chosen, buttons),
+            sidebar.add_section(tr("Runs compared"), self.chosen, buttons, self.latest_button),
             sidebar.add_section(tr("Saved runs"), self.saved, stretch=1),
         ]
         layout = QVBoxLayout(self)
@@ -53,19 +60,29 @@ class RunsPage(QWidget):
         remove.setContext(Qt.ShortcutContext.WidgetShortcut)
         self.chosen.currentRowChanged.connect(self._enable_buttons)
         self._keeper.changed.connect(self._take_new_names)
+        self._keeper.changed.connect(self._enable_buttons)
         theme.changed.connect(self._list_runs)
         self._enable_buttons()
 
-    def add(self, run: Run) -> None:
+    def add(self, runs: Sequence[Run]) -> None:
         """A run that is already here is brought up to date."""
-        ids = [each.id for each in self.runs]
-        position = ids.index(run.id) if run.id in ids else len(ids)
-        self.runs[position : position + 1] = [replace(run, checkpoints=())]
+        self.runs = list({run.id: run for run in (*self.runs, *runs)}.values())
         self._show()
 
     def clear(self) -> None:
         self.runs = []
         self._show()
+
+    def _latest_two(self) -> list[Entry]:
+        """Oldest first. An earlier run of the same region is preferred."""
+        entries = self._keeper.listing.entries
+        alike = [each for each in entries[1:] if each.about.kind == entries[0].about.kind]
+        alike.sort(key=lambda each: each.about.region != entries[0].about.region)
+        return [alike[0], entries[0]] if alike else []
+
+    def _take_latest(self) -> None:
+        self.clear()
+        self._keeper.load(self._latest_two(), self.add)
 
     def _make_first(self) -> None:
         self.runs.insert(0, self.runs.pop(self.chosen.currentRow()))
@@ -104,3 +121,4 @@ class RunsPage(QWidget):
         self.first_button.setEnabled(self.chosen.currentRow() > 0)
         self.remove_button.setEnabled(self.chosen.currentRow() >= 0)
         self.clear_button.setEnabled(bool(self.runs))
+        self.latest_button.setEnabled(bool(self._latest_two()))

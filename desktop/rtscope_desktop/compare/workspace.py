@@ -72,7 +72,7 @@ class CompareWorkspace(Workspace):
     def show_run(self, run: Run) -> None:
         """Add a run to the comparison."""
         self.tabs.setCurrentIndex(self._pages.index(self.runs))
-        self.runs.add(run)
+        self.runs.add([run])
 
     def set_presenting(self, presenting: bool) -> None:
         super().set_presenting(presenting)
@@ -89,7 +89,8 @@ class CompareWorkspace(Workspace):
         made = {each.run.id for each in self.sweeps.outcomes.values() if each.run}
         keeper = Keeper.of(self.context)
         kept = [entry for entry in keeper.listing.entries if entry.id in made]
-        keeper.load(kept, lambda runs: [self.show_run(run) for run in runs])
+        keeper.load(kept, self.runs.add)
+        self.tabs.setCurrentIndex(self._pages.index(self.runs))
         yield
         comparison = self.runs.view.comparison
         if comparison is None or len(comparison.traces) != 2:

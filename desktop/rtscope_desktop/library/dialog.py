@@ -124,7 +124,7 @@ class LibraryDialog(QDialog):
 
     def _lay_out(self) -> None:
         grid = QGridLayout()
-        buttons = (self.open_button, self.compare_button, self.duplicate_button)
+        buttons = [self.open_button, self.compare_button, self.duplicate_button]
         buttons += (self.export_button, self.drop_button, self.delete_button)
         for index, each in enumerate(buttons):
             grid.addWidget(each, index // 2, index % 2)

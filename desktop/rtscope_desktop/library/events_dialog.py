@@ -6,7 +6,6 @@ from collections.abc import Callable
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import (
     QDialog,
-    QDialogButtonBox,
     QFrame,
     QLineEdit,
     QScrollArea,
@@ -69,17 +68,17 @@ class EventsDialog(QDialog):
             self.tr("Add an event"), self.tr("A day or a span"), self._add_blank
         )
         self.problem = label(role="problem", wrap=True)
-        standard = QDialogButtonBox.StandardButton
-        self.buttons = QDialogButtonBox(standard.Ok | standard.Cancel)
-        self.buttons.accepted.connect(self.accept)
-        self.buttons.rejected.connect(self.reject)
-        content = QWidget()
-        self._list = QVBoxLayout(content)
+        self.ok_button = button(self.tr("OK"), self.tr("Use these events"), self.accept)
+        self.ok_button.setDefault(True)
+        self.cancel_button = button(self.tr("Cancel"), self.tr("Change nothing"), self.reject)
+        self._content = QWidget()
+        self._list = QVBoxLayout(self._content)
         self._list.setContentsMargins(0, 0, 4, 0)
         self._list.setAlignment(Qt.AlignmentFlag.AlignTop)
-        self._scroll = QScrollArea(widgetResizable=True, frameShape=QFrame.Shape.NoFrame)
+        self._scroll = QScrollArea(widgetResizable=True)
+        self._scroll.setFrameShape(QFrame.Shape.NoFrame)
         self._scroll.setFocusPolicy(Qt.FocusPolicy.NoFocus)
-        self._scroll.setWidget(content)
+        self._scroll.setWidget(self._content)
         about = self.tr(
             "Events are shaded on the plots and saved with the run. They do not change Rt."
         )
@@ -87,7 +86,7 @@ class EventsDialog(QDialog):
         layout.addWidget(label(about, "muted", wrap=True))
         layout.addWidget(self._scroll, 1)
         layout.addWidget(self.problem)
-        layout.addLayout(row(self.add_button, None, self.buttons))
+        layout.addLayout(row(self.add_button, None, self.ok_button, self.cancel_button))
         for event in events:
             self._add(event)
         if not events:
@@ -124,7 +123,7 @@ class EventsDialog(QDialog):
     def _add_blank(self) -> None:
         added = self._add(Event("", self._day, self._day))
         added.show()
-        self._list.parentWidget().adjustSize()
+        self._content.adjustSize()
         self._scroll.ensureWidgetVisible(added)
         added.label.setFocus()
 

@@ -61,10 +61,11 @@ class Keeper(QObject):
         if isinstance(application, QGuiApplication):
             application.applicationStateChanged.connect(self._on_activation)
 
-        def recover() -> list[Run]:
-            return [self.library.load(entry.id) for entry in self.library.recover()[:1]]
+        def recover() -> Run | None:
+            entries = self.library.recover()
+            return self.library.load(entries[0].id) if entries else None
 
-        self._change(recover, lambda runs: [self.recovered.emit(run) for run in runs])
+        self._change(recover, lambda run: run and self.recovered.emit(run))
 
     def refresh(self) -> None:
         self._is_stale = True

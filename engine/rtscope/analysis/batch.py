@@ -9,6 +9,7 @@ import numpy as np
 
 from rtscope.analysis.run_queue import Outcome, Task
 from rtscope.analysis.traces import Trace, trace_of
+from rtscope.data.masking import is_problem
 from rtscope.errors import DataError
 from rtscope.estimation.headline import Headline, headline
 from rtscope.estimation.methods import EstimateSettings
@@ -41,7 +42,7 @@ class RegionRow:
     @property
     def data_warnings(self) -> list[str]:
         data = self.run.observations if self.run else None
-        return [finding.message for finding in data.findings] if data else []
+        return [finding.message for finding in data.findings if is_problem(finding)] if data else []
 
     @property
     def message(self) -> str:

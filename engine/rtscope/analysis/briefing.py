@@ -6,6 +6,7 @@ from pathlib import Path
 from xml.sax.saxutils import escape
 
 import numpy as np
+from reportlab.lib.colors import HexColor
 from reportlab.lib.pagesizes import A4
 from reportlab.lib.styles import ParagraphStyle
 from reportlab.pdfgen.canvas import Canvas
@@ -154,7 +155,7 @@ def _paragraph(
     runs = font_runs(" ".join(text.split()), bold)
     markup = "".join(f'<font name="{font}">{escape(part)}</font>' for font, part in runs)
     style = ParagraphStyle(
-        "text", fontSize=size, leading=1.25 * size, textColor=colour, spaceAfter=2.5
+        "text", fontSize=size, leading=1.25 * size, textColor=HexColor(colour), spaceAfter=2.5
     )
     paragraph = Paragraph(markup, style)
     paragraph.wrap(width, _PAGE_HEIGHT)

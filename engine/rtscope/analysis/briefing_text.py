@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from rtscope.analysis.traces import spans
+from rtscope.data.masking import is_problem
 from rtscope.estimation.headline import HEALTH_WORDS, headline
 from rtscope.estimation.methods import METHODS
 from rtscope.estimation.revisions import count_days
@@ -75,7 +76,7 @@ def assumptions(run: Run) -> list[str]:
 
 
 def warnings(run: Run) -> list[str]:
-    """The gravest first, then the data's own, latest first."""
+    """The gravest first, then the data's faults from the latest, then remarks on the data."""
     lines = []
     if not run.complete:
         lines.append("The run was stopped before its end, so its results are partial.")
@@ -92,8 +93,8 @@ def warnings(run: Run) -> list[str]:
                     f"most recently from {dates[start]} to {dates[stop - 1]}."
                 )
     findings = run.observations.findings if run.observations else ()
-    latest_first = sorted(findings, key=lambda each: each.last or dt.date.max, reverse=True)
-    messages = [*_sentences(run.details.get("warnings")), *(each.message for each in latest_first)]
+    ranked = sorted(findings, key=lambda f: (is_problem(f), f.last or dt.date.max), reverse=True)
+    messages = [*_sentences(run.details.get("warnings")), *(each.message for each in ranked)]
     return lines + list(dict.fromkeys(messages))
 
 

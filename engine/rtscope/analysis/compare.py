@@ -164,7 +164,9 @@ def differing_settings(runs: Sequence[Run], labels: Sequence[str]) -> Table:
     names = _LABELS | _DATA_ROWS | {"kind": "Kind", "app_version": "Rt Scope"}
     table = {"setting": np.array([names.get(key, key) for key in rows], dtype=object)}
     for label, values in zip(labels, described, strict=True):
-        column = f"{label} " if label == "setting" else label
+        column = label
+        while column in table:
+            column += " "
         table[column] = np.array([values.get(key, "") for key in rows], dtype=object)
     return table
 
@@ -177,7 +179,9 @@ def distinct_labels(runs: Sequence[Run]) -> tuple[str, ...]:
         values = [each.get(key, "") for each in described]
         word = {"end": "to", "start": "from", "source": "in", "region": "of"}.get(key, key)
         labels = _told_apart(labels, values, f"{word} {{}}".format)
-    return tuple(_told_apart(labels, [str(n + 1) for n in range(len(runs))], "#{}".format))
+    if len(set(labels)) < len(labels):
+        labels = [f"{label}, #{number}" for number, label in enumerate(labels, 1)]
+    return tuple(labels)
 
 
 def stack(labels: Sequence[str], tables: Sequence[Table], heading: str = "run") -> Table:

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from decimal import Decimal, DecimalException
 
@@ -66,7 +67,12 @@ def suggested_values(settings: EstimateSettings, setting: str) -> str:
         return format_value(value)
     others = np.clip([0.7 * value, 1.4 * value], info.low, info.high).tolist()
     rounded = (round(each) if info.kind == "int" else float(f"{each:.2g}") for each in others)
-    return ",".join(dict.fromkeys(map(format_value, (value, *rounded))))
+    allowed = []
+    for candidate in (value, *rounded):
+        with suppress(SettingsError):  # It may clash with another setting.
+            settings.changed(**{setting: candidate})
+            allowed.append(format_value(candidate))
+    return ",".join(dict.fromkeys(allowed))
 
 
 @dataclass(frozen=True, eq=False)

@@ -13,6 +13,8 @@ from rtscope.runs.run import Curve, Run
 Values = NDArray[np.float64]
 Flags = NDArray[np.bool_]
 
+_LARGEST = 1e100  # Beyond it a value is an overflow, and would overflow again when squared.
+
 RT_QUANTITIES = ("rt_smoothed", "rt")
 
 
@@ -38,13 +40,23 @@ class Trace:
         """Where there is an estimate that the filter stands by."""
         return np.isfinite(self.centre) & ~self.is_forecast & ~self.is_lost
 
+    @property
+    def is_ahead(self) -> Flags:
+        """The forecast, and the day before it so that the lines join."""
+        flags: Flags = self.is_forecast | np.append(self.is_forecast[1:], False)
+        return flags
+
     def rows(self, chosen: NDArray[Any] | slice) -> "Trace":
         arrays = {name: value[chosen] for name, value in vars(self).items() if name != "label"}
         return Trace(self.label, **arrays)
 
 
 def curves_with_values(run: Run) -> list[Curve]:
-    return [each for each in run.curves if np.isfinite(run.tables[each.table][each.centre]).any()]
+    def has_values(curve: Curve) -> bool:
+        table = run.tables[curve.table]
+        return bool((np.isfinite(table[curve.x]) & (np.abs(table[curve.centre]) < _LARGEST)).any())
+
+    return list(filter(has_values, run.curves))
 
 
 def quantities(runs: Sequence[Run]) -> dict[str, str]:
@@ -74,7 +86,9 @@ def trace_of(run: Run, quantity: str, label: str | None = None) -> Trace | None:
     x = x.astype("datetime64[D]" if x.dtype.kind == "M" else np.float64)
     names = (curve.centre, curve.low, curve.high, curve.observed)
     columns = [np.asarray(table.get(name, np.full(len(x), np.nan)), np.float64) for name in names]
-    centre, low, high, observed = (np.where(np.isfinite(each), each, np.nan) for each in columns)
+    centre, low, high, observed = (
+        np.where(np.abs(each) < _LARGEST, each, np.nan) for each in columns
+    )
     if quantity == "cases" and curve.observed and run.kind == "estimate":
         observed = _daily_cases(run, observed)
     is_forecast = np.asarray(table.get("forecast", np.zeros(len(x)))) == 1

@@ -53,7 +53,11 @@ def run(arguments: argparse.Namespace) -> None:
     check_distinct([*outputs, arguments.save])
     check_outputs(outputs, [str(path)])
     check_outputs([arguments.save], [])
-    saved = labelled(load_run(path, with_checkpoints=not arguments.drop_checkpoints), arguments)
+    loaded = load_run(path, with_checkpoints=not arguments.drop_checkpoints)
+    saved = labelled(loaded, arguments)
+    is_changed = saved is not loaded or arguments.drop_checkpoints or arguments.forecast
+    if is_changed and not any([*outputs, arguments.save]):
+        raise RtScopeError("That change would go nowhere. Add --save RUN, or something to export.")
     if arguments.forecast:
         from rtscope.analysis.forecast import forecast
 

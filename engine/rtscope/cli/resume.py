@@ -3,7 +3,7 @@
 import argparse
 
 from rtscope.cli.console import add_threads_flag, check_outputs, progress_bar, tell, write_table
-from rtscope.cli.data_flags import add_data_flags, dataset_from
+from rtscope.cli.data_flags import add_data_flags, options_from, tell_briefly
 from rtscope.cli.forecast_flags import add_forecast_flags, scenario_from
 from rtscope.cli.run_flags import (
     RUN_HELP,
@@ -32,7 +32,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> None:
     from rtscope.analysis.forecast import forecast
-    from rtscope.estimation.resume import data_of, newer_observations, prepare_resume
+    from rtscope.estimation.resume import (
+        data_of,
+        newer_observations,
+        prepare_resume,
+        read_options_of,
+    )
     from rtscope.estimation.revisions import revisions_table
     from rtscope.runs.run_file import load_run, save_run
 
@@ -43,18 +48,20 @@ def run(arguments: argparse.Namespace) -> None:
     earlier = labelled(load_run(path), arguments)
     observations = data_of(earlier)
     if arguments.files:
+        from rtscope.data.reader import open_dataset
+
         observations = newer_observations(
             earlier,
-            dataset_from(arguments),
+            open_dataset(
+                arguments.files, options=read_options_of(earlier, options_from(arguments))
+            ),
             region=arguments.region,
             first=arguments.first,
             last=arguments.last,
         )
     else:
         observations = observations.between(arguments.first, arguments.last)
-    for finding in observations.findings:
-        if finding not in data_of(earlier).findings:
-            tell(f"Data: {finding.message}")
+    tell_briefly([each for each in observations.findings if each not in data_of(earlier).findings])
     estimator, report = prepare_resume(earlier, observations, arguments.threads)
     if arguments.name:
         estimator.label(name=earlier.name)

@@ -5,8 +5,7 @@ import argparse
 from rtscope.analysis.experiments import EXPERIMENTS, PAPER_QUANTITY, experiment_tasks
 from rtscope.analysis.sweep import parse_values, sweep_tasks
 from rtscope.cli.compare import add_comparison_flags, check_comparison_outputs, report_comparison
-from rtscope.cli.console import tell
-from rtscope.cli.data_flags import add_data_flags, dataset_from
+from rtscope.cli.data_flags import add_data_flags, dataset_from, tell_briefly
 from rtscope.cli.method_flags import add_method_flags, settings_from
 from rtscope.cli.queue_flags import add_queue_flags, work_through
 from rtscope.errors import RtScopeError
@@ -48,8 +47,7 @@ def run(arguments: argparse.Namespace) -> None:
     check_comparison_outputs(arguments, arguments.files)
     dataset = dataset_from(arguments)
     observations = dataset.observations(arguments.region, arguments.first, arguments.last)
-    for finding in observations.findings:
-        tell(f"Data: {finding.message}")
+    tell_briefly([each for each in observations.findings if each not in dataset.notes])
     if arguments.experiment:
         varied = EXPERIMENTS[arguments.experiment].setting
         tasks = experiment_tasks(arguments.experiment, observations, settings, dataset)

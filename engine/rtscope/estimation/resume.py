@@ -4,6 +4,7 @@ import datetime as dt
 from dataclasses import dataclass
 
 from rtscope.data.observations import Event, Observations
+from rtscope.data.options import ReadOptions
 from rtscope.errors import DataError, RtScopeError, SettingsError
 from rtscope.estimation.checkpoints import engine_digest
 from rtscope.estimation.estimator import Estimator
@@ -84,6 +85,19 @@ def newer_observations(
     return dataset.observations(region, first or old.start, last)
 
 
+def read_options_of(run: Run, overrides: ReadOptions | None = None) -> ReadOptions:
+    """How the run's file was read, and so how to read a newer one."""
+    stored = dict(data_of(run).read_options)
+    for name, value in (overrides or ReadOptions()).to_json().items():
+        earlier = stored.get(name)
+        if isinstance(earlier, dict):
+            value = earlier | value
+        elif isinstance(earlier, list) and name == "ignore":
+            value = list(dict.fromkeys(earlier + value))
+        stored[name] = value
+    return ReadOptions.from_json(stored)
+
+
 def data_of(run: Run) -> Observations:
     if run.kind != "estimate" or run.observations is None:
         raise RtScopeError(f"Only an estimate can be resumed, and {run.name} is a {run.kind} run.")
@@ -111,7 +125,7 @@ def _restored(
         return estimator, "the run was made by another version of Rt Scope or on another processor"
     usable = [each for each in run.checkpoints if estimator.would_reach(each)]
     if not usable:
-        return estimator, "no checkpoint is early enough to match these data"
+        return estimator, "no checkpoint matches these data"
     try:
         estimator.restore(run, max(usable, key=lambda each: each.days))
     except (ValueError, LookupError, TypeError):

@@ -59,6 +59,7 @@ class StoredObservations(_Document):
     credit: str
     findings: tuple[Finding, ...]
     events: tuple[Event, ...]
+    read_options: dict[str, Any] = Field(default_factory=dict)
     arrays: Slots
 
 

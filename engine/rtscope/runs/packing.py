@@ -45,7 +45,13 @@ def packed_size(*groups: Slots) -> int:
 
 def unpack(slots: Slots, data: bytearray) -> dict[str, NDArray[Any]]:
     """Raises ValueError if an array does not lie within the data."""
-    return {name: _unpack(slot, data) for name, slot in slots.items()}
+    arrays = {}
+    for name, slot in slots.items():
+        try:
+            arrays[name] = _unpack(slot, data)
+        except (ValueError, OverflowError):
+            raise ValueError(f"its array {name} lies outside what is stored") from None
+    return arrays
 
 
 def _unpack(slot: Slot, data: bytearray) -> NDArray[Any]:

@@ -56,12 +56,12 @@ def lay_out(chart: Chart, left: float, top: float, width: float, height: float) 
     coloured = [(each, _SERIES[n % len(_SERIES)]) for n, each in enumerate(chart.traces)]
     for trace, colour in coloured:
         shapes += frame.band(trace, ~trace.is_forecast, colour, 0.22 if is_alone else 0.1)
-        shapes += frame.band(trace, _ahead(trace), _FORECAST if is_alone else colour, 0.2)
+        shapes += frame.band(trace, trace.is_ahead, _FORECAST if is_alone else colour, 0.2)
     shapes += frame.dots(chart.traces[0])
     for trace, colour in coloured:
         shapes += frame.line(trace, ~trace.is_forecast & ~trace.is_lost, colour, dashed=False)
         shapes += frame.line(trace, ~trace.is_forecast & trace.is_lost, _UNTRUSTED, dashed=False)
-        shapes += frame.line(trace, _ahead(trace), _FORECAST if is_alone else colour, dashed=True)
+        shapes += frame.line(trace, trace.is_ahead, _FORECAST if is_alone else colour, dashed=True)
     return shapes
 
 
@@ -152,11 +152,6 @@ class _Frame:
 
 def _numbers(values: Any) -> Values:
     return np.asarray(values).astype(np.float64)
-
-
-def _ahead(trace: Trace) -> Flags:
-    """The forecast, and the day before it so that the lines join."""
-    return trace.is_forecast | np.append(trace.is_forecast[1:], False)
 
 
 def _y_range(chart: Chart) -> tuple[float, float]:
