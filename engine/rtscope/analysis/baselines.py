@@ -45,7 +45,7 @@ def cori(
     total = window_sums(cases, window)
 
     days_seen = np.arange(len(cases)) - first + 1
-    is_known = days_seen > max(window, weights @ np.arange(len(weights)))
+    is_known = days_seen > max(window, float(weights @ np.arange(len(weights))))
     is_known &= (total >= max(fewest_cases, 0)) & (exposure >= 0)
     shape = np.where(is_known, prior_shape + total, np.nan)
     scale = 1 / (1 / prior_scale + np.where(is_known, exposure, np.nan))
@@ -87,7 +87,7 @@ def _generation_weights(generation_time: ArrayLike) -> Series:
         )
     # A case cannot explain itself, so same-day transmission counts as next-day.
     weights[:2] = 0, weights[:2].sum()
-    return np.trim_zeros(weights / weights.sum(), "b")
+    return np.asarray(np.trim_zeros(weights / weights.sum(), "b"))
 
 
 def window_sums(values: Series, window: int) -> Series:

@@ -10,6 +10,7 @@ import numpy as np
 
 from rtscope.data.observations import Series
 from rtscope.data.options import ReadOptions
+from rtscope.data.preview import Preview
 from rtscope.data.questions import listing
 from rtscope.data.recognition.dating import date_rows
 from rtscope.data.recognition.draft import Draft
@@ -18,7 +19,7 @@ from rtscope.data.regions import identity
 from rtscope.data.sources import fetch
 from rtscope.data.tables.delimited import read_delimited
 from rtscope.data.tables.numbers import is_numeric, numbers
-from rtscope.data.tables.table import Column, Index, Preview
+from rtscope.data.tables.table import Column, Index
 from rtscope.data.tables.table import Table as Sheet
 from rtscope.data.tables.workbook import Workbook
 from rtscope.errors import DataError
