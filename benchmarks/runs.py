@@ -8,6 +8,8 @@ from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
 
+from PySide6.QtWidgets import QApplication
+
 from benchmarks.harness import Figure, example_file, seconds
 from rtscope.analysis.batch import region_row, region_tasks
 from rtscope.analysis.run_queue import run_queue
