@@ -3,6 +3,7 @@
 import os
 import time
 from collections.abc import Iterator
+from functools import partial
 
 import numba
 import numpy as np
@@ -56,10 +57,10 @@ def _ensemble() -> Iterator[Figure]:
 def _scaling() -> Iterator[Figure]:
     costs = {}
     for discs in (1000, 10_000, 100_000):
-        box = Box(CollisionSettings(holiday_weeks=()).with_crowd(discs), chance=0.09)
+        box = Box(CollisionSettings(holiday_weeks=(), days=730).with_crowd(discs), chance=0.09)
         box.advance(30)  # Until pairs stick at their steady rate.
-        frames = max(10, 80_000 // discs)
-        costs[discs] = seconds(lambda box=box, frames=frames: box.advance(frames), 10) / frames
+        frames = 500_000 // discs  # Equal work, so that other load disturbs each size alike.
+        costs[discs] = seconds(partial(box.advance, frames), repeats=8) / frames
         yield Figure(f"One disc's frame among {discs:,}", 1e9 * costs[discs] / discs, "ns")
     power = np.log(costs[100_000] / costs[1000]) / np.log(100)
     yield Figure("Cost grows as the number of discs to the power", power, "", at_most=1.15)

@@ -4,13 +4,11 @@
 """
 
 import functools
-import os
 from collections.abc import Iterator, Sequence
-from pathlib import Path
 
 import numpy as np
 
-from benchmarks.harness import Figure, Unavailable
+from benchmarks.harness import Figure, example_file
 from rtscope.analysis.collision.ensemble import run_ensemble
 from rtscope.analysis.collision.forecast import LEVELS, forecast_score
 from rtscope.analysis.collision.per_site import seasons_in
@@ -23,9 +21,10 @@ from rtscope.analysis.collision.wording import row_of
 from rtscope.data.reader import open_dataset
 from rtscope.models.collision.box import Box
 from rtscope.models.collision.settings import CollisionSettings
+from validation.outside import reference_file
 
-_PAPER_FILE = "data/validation/tokyo_influenza_idsc_weekly.csv"
-_OTHER_FILE = "data/examples/tokyo_influenza_idwr_weekly.csv"
+_PAPER_FILE = "tokyo_influenza_idsc_weekly.csv"
+_OTHER_FILE = "tokyo_influenza_idwr_weekly.csv"
 _COLUMNS = ("kept", "peak_week", "peak_week_sd", "peak_size", "peak_size_sd", "mae", "rmse", "mape")
 _TARGETS = ("peak_week", "peak_size")
 _METHODS = ("Weighted runs", "Runs not weighted", "The other seasons' peaks")
@@ -75,9 +74,7 @@ def _physics() -> Iterator[Figure]:
 @functools.cache
 def _studies(file: str) -> list[StoredStudy]:
     """The paper's seasons from its own source; from the other file, all other whole seasons."""
-    path = Path(os.environ.get("RTSCOPE_TEST_DATA", "."), file)
-    if not path.is_file():
-        raise Unavailable(f"set RTSCOPE_TEST_DATA to a folder that holds {file}")
+    path = (reference_file if file == _PAPER_FILE else example_file)(file)
     dataset, settings = open_dataset(path), CollisionSettings()
     return [
         StoredStudy.of(run_study(season))
@@ -129,7 +126,7 @@ def _peak_cells(row: dict[str, float], week_digits: int) -> list[str]:
 
 def _error_cells(row: dict[str, float]) -> list[str]:
     kept = "" if np.isnan(row["kept"]) else f"{row['kept']:.0f}"
-    return [kept, f"{row['mae']:.3g}", f"{row['rmse']:.3g}", f"{row['mape']:.0f}"]
+    return [kept, f"{row['mae']:#.3g}", f"{row['rmse']:#.3g}", f"{row['mape']:.0f}"]
 
 
 def print_tables() -> None:
@@ -154,7 +151,9 @@ def print_tables() -> None:
         for label, table, key in models:
             ours = row_of(table, "model", key)
             paper = dict(zip(_COLUMNS, stated["table"][key], strict=True))
-            pairs = zip(_peak_cells(ours, key != "sir"), _peak_cells(paper, 0), strict=True)
+            pairs = zip(
+                _peak_cells(ours, 0 if key == "sir" else 1), _peak_cells(paper, 0), strict=True
+            )
             peaks.append(["", label, *(cell for pair in pairs for cell in pair)])
             pairs = zip(_error_cells(ours), _error_cells(paper), strict=True)
             errors.append([name * (label == "1"), label, *(c for pair in pairs for c in pair)])

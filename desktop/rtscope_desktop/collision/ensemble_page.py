@@ -50,7 +50,7 @@ class EnsemblePage(QWidget):
         run = study.run if study else None
         self.plot.set_message("" if run else self.tr("Press Run to simulate the season"))
         self.headline.setText(run.headline if run else "")
-        self._assumptions.setText(" ".join(_remarks(study)) if study else "")
+        self._assumptions.setText(" ".join(run.details.get("assumptions", [])[1:]) if run else "")
         for widget in (self.headline, self._assumptions, self.summary, self._side):
             widget.setVisible(run is not None)
         self._show_summary()
@@ -139,14 +139,3 @@ class EnsemblePage(QWidget):
             plot.bars(
                 "run", weeks, self._study.weekly_cases(member), "vermilion", text, opacity=0.3
             )
-
-
-def _remarks(study: StoredStudy) -> list[str]:
-    """The sidebar has the season's notes, and the table those of each model."""
-    details, shown = study.run.details, (*study.season.notes, *study.run.tables["summary"]["note"])
-    warnings = [
-        text
-        for text in details.get("warnings", [])
-        if not text.endswith(tuple(filter(None, shown)))
-    ]
-    return [*warnings, *details.get("assumptions", [])[1:]]

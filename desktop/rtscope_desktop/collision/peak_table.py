@@ -48,7 +48,9 @@ class PeakTable(TableView):
 
 def _as_text(values: NDArray[Any]) -> NDArray[np.str_]:
     """So that numbers line up with the columns that hold a ±."""
-    return values if values.dtype.kind == "U" else np.array([*map(format_number, values.tolist())])
+    return (
+        np.array([*map(format_number, values.tolist())]) if values.dtype.kind in "fiu" else values
+    )
 
 
 def _with_spread(table: Table, name: str) -> NDArray[np.str_]:

@@ -29,6 +29,7 @@ class SeasonPanel(QWidget):
         self._job: Job | None = None
         self._found: list[Season] = []
         self._listed: list[Season] = []
+        self._complaint = ""
         self._wanted: str | None = None
         self.data = DataPicker(context, banner, "collision")
         self.choice = Choice(
@@ -83,13 +84,15 @@ class SeasonPanel(QWidget):
             )
 
     def _on_found(self, keep_preset: bool, seasons: list[Season]) -> None:
+        if self._banner.text == self._complaint:
+            self._banner.clear()
         self._found, wanted, self._wanted = seasons, self._wanted, None
         season = next((season for season in seasons if season.name == wanted), seasons[-1])
         self.show_season(self.season if keep_preset and self.season.is_preset else season)
         self.changed.emit()
 
     def _on_none(self, reason: str) -> None:
-        self._found = []
+        self._found, self._complaint = [], reason
         self.show_season(self.season if self.season.is_preset else presets()[-1])
         self.changed.emit()
         self._banner.error(reason)

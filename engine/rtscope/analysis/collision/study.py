@@ -13,9 +13,7 @@ from rtscope.errors import SettingsError
 from rtscope.models.collision.settings import CollisionSettings
 from rtscope.models.collision.transmission import contacts_per_day, transmission_chance
 from rtscope.progress import Progress, no_progress
-from rtscope.runs.run import Curve, Run
-
-_LONGEST_SEASON_WEEKS = 35
+from rtscope.runs.run import Curve, Run, Table
 
 
 def run_study(
@@ -45,7 +43,6 @@ def _build(ensemble: Ensemble, season: Season, settings: CollisionSettings) -> R
     study = StudyTables(ensemble, season, settings)
     tables = study.all()
     summary = tables["summary"]
-    empty = summary["kept"] == 0
     curves = [
         Curve(name, label, "week", f"{name}_mean", f"{name}_low", f"{name}_high", "observed")
         for name, label in zip(summary["model"].tolist(), summary["label"].tolist(), strict=True)
@@ -62,16 +59,7 @@ def _build(ensemble: Ensemble, season: Season, settings: CollisionSettings) -> R
             "collision_format": FORMAT,
             "season": season.to_json(),
             "assumptions": _assumptions(ensemble, season, settings),
-            "warnings": [
-                *season.notes,
-                *_late_peak(season, settings),
-                *(
-                    f"{label}. {note}"
-                    for label, note in zip(
-                        summary["label"][empty], summary["note"][empty], strict=True
-                    )
-                ),
-            ],
+            "warnings": [*season.notes, *_warnings(summary)],
         },
         arrays={"daily": ensemble.daily},
     )
@@ -87,10 +75,9 @@ def _name(season: Season, settings: CollisionSettings) -> str:
     return ", ".join(part for part, applies in parts.items() if applies)
 
 
-def _late_peak(season: Season, settings: CollisionSettings) -> list[str]:
-    week = int(np.nan_to_num(season.observed(_LONGEST_SEASON_WEEKS)).argmax())
-    advice = f"Reports peak in week {week}, after the runs end. Make them longer (days)."
-    return [advice] if week > settings.weeks else []
+def _warnings(summary: Table) -> list[str]:
+    rows = zip(summary["label"], summary["kept"], summary["note"], strict=True)
+    return [f"{label}. {note}" for label, kept, note in rows if note and not kept > 0]
 
 
 def _assumptions(ensemble: Ensemble, season: Season, settings: CollisionSettings) -> list[str]:

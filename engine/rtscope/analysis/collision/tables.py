@@ -21,6 +21,7 @@ from rtscope.models.collision.transmission import matching_sir
 from rtscope.runs.run import Table
 from rtscope.sampling.blocks import Doubles
 
+_LONGEST_SEASON_WEEKS = 35
 _QUANTILE_NAMES = [f"q{round(100 * level):02}" for level in LEVELS]
 
 
@@ -67,6 +68,11 @@ class StudyTables:
             return {**start, **peak_summary(runs), **misses._asdict(), "note": ""}
 
         rows = [row("observed", "Reported", self._observed[None], None)]
+        peak = int(np.nan_to_num(self._season.observed(_LONGEST_SEASON_WEEKS)).argmax())
+        if peak > self._settings.weeks:
+            rows[0]["note"] = (
+                f"They peak in week {peak}, after the runs end. Make the runs longer (days)."
+            )
         for chosen in self._selections:
             runs, mean = self._weekly[chosen.kept], self._bands[chosen.name].mean
             found = row(chosen.name, chosen.label, runs, mean)
