@@ -92,8 +92,8 @@ def _save_and_export(window: MainWindow, run: Run, folder: Path) -> Iterator[Non
     window.open_files([saved])
     yield
     _check_banners(window)
-    reopened = window.workspace.current_run()
-    is_reopened = reopened is not None and reopened is not run and reopened.id == run.id
+    shown = window.workspace.current_run()
+    is_reopened = shown is not None and shown.tables is not run.tables and shown.id == run.id
     _require(is_reopened, "the saved run did not open again")
 
 

@@ -12,6 +12,7 @@ PATIENCE_MS = 240_000  # The first test to need a kernel compiles it.
 
 @pytest.fixture(scope="session", autouse=True)
 def themed(qapp):
+    QCoreApplication.setAttribute(Qt.ApplicationAttribute.AA_DontUseNativeDialogs)
     theme.apply("light")
 
 

@@ -106,6 +106,7 @@ def resume(run: Run, paths: Sequence[Path], control: Control) -> tuple["Estimato
 
 
 def warm_up(settings: EstimateSettings, control: Control) -> None:
+    control.pace()  # Compiling cannot be interrupted, so it must not begin while closing.
     from rtscope.estimation.warm_up import warm_up as compile_kernels
 
     compile_kernels(settings.method, control.progress)

@@ -12,6 +12,7 @@ from PySide6.QtWidgets import QDialog, QVBoxLayout, QWidget
 from rtscope.data import examples
 from rtscope.data.masking import is_problem
 from rtscope.data.observations import Observations
+from rtscope.data.options import ReadOptions
 from rtscope.errors import DataError
 from rtscope_desktop.context import ChosenData, Context, Regions
 from rtscope_desktop.jobs import Control, Job, LatestJob, Work
@@ -127,7 +128,12 @@ class DataPicker(QWidget):
         if all(path.is_file() for path in paths):
             job.failed.connect(lambda _: self.import_data(paths))
 
-    def import_data(self, paths: Sequence[Path] = (), text: str | None = None) -> QDialog:
+    def import_data(
+        self,
+        paths: Sequence[Path] = (),
+        text: str | None = None,
+        options: ReadOptions | None = None,
+    ) -> QDialog:
         """Show what is understood of files or pasted cells, and let the user change it."""
         from rtscope_desktop.importing.dialog import ImportDialog
 
@@ -137,7 +143,7 @@ class DataPicker(QWidget):
                 self._load(_select(dataset, region), dataset.name, {"paths": paths, "text": text})
 
         self._banner.clear()
-        dialog = ImportDialog(self, paths=paths, text=text)
+        dialog = ImportDialog(self, paths=paths, text=text, options=options)
         return self._open_dialog(dialog, use)
 
     def ask_for_files(self) -> None:
@@ -171,7 +177,9 @@ class DataPicker(QWidget):
         return dialog
 
     def _import(self) -> None:
-        self.import_data(**self._source)
+        if self.chosen:
+            options = ReadOptions.from_json(self.chosen.observations.read_options)
+            self.import_data(**self._source, options=options)
 
     def _reselect(self) -> None:
         if self.chosen is None:

@@ -18,7 +18,7 @@ def test_a_changed_setting_draws_a_preview_and_leaves_the_run(workspace, qtbot, 
     run, layers = workspace.current_run(), workspace.results.overview.rt.layers
     qtbot.keyClick(workspace.method.form.editor("disease"), Qt.Key.Key_Down)
     settle()
-    assert workspace.current_run() is run
+    assert workspace.current_run().id == run.id
     assert np.abs(layers["preview"].y - layers["estimate"].y).mean() > 0.02
     qtbot.keyClick(workspace.method.form.editor("disease"), Qt.Key.Key_Up)
     settle()

@@ -57,7 +57,7 @@ def test_run_draws_what_the_engine_computes(workspace, context, press, settle, k
     ):
         np.testing.assert_array_equal(layer, expected.results[column])
     assert workspace.results.headline.estimate.text() == headline(expected).estimate
-    assert kept == [workspace.current_run()]
+    assert [run.id for run in kept] == [workspace.current_run().id]
 
 
 def test_step_pause_stop_and_finish(workspace, press, settle, qtbot, step_to, kept):
