@@ -122,7 +122,7 @@ def _prefectures(path: Path) -> Figure:
     started = time.perf_counter()
     dataset = open_dataset(path)
     tasks = region_tasks(dataset, make_settings(), regions=dataset.subregions)
-    rows = [region_row(outcome) for outcome in run_queue(tasks)]
+    rows = [region_row(outcome) for outcome in run_queue(tasks, processes=True)]
     taken = time.perf_counter() - started
     if failed := [row for row in rows if row.error]:
         raise RuntimeError(f"{failed[0].region} failed: {failed[0].error}")

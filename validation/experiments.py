@@ -59,24 +59,28 @@ def _sensitivity(title: str, base: Run, other: Run) -> Iterator[Figure]:
     yield Figure("  days on which Rt is larger", 100 * float(np.mean(difference.centre > 0)), "%")
     yield Figure("  days on the same side of 1", 100 * agreement.same_side_of_1, "%")
     gaps = _crossing_gaps(comparison.crossings, comparison.labels[0])
-    detail = f"{len(gaps)} lasting crossings; at most {max(gaps)} days"
+    widest = sorted(gaps, key=gaps.__getitem__, reverse=True)[:2]
+    detail = f"of {len(gaps)}; widest " + ", ".join(f"{gaps[day]} days at {day}" for day in widest)
     yield Figure(
-        "  median gap between crossings of 1", float(np.median(gaps)), "days", detail=detail
+        "  median gap between crossings of 1",
+        float(np.median(list(gaps.values()))),
+        "days",
+        detail=detail,
     )
 
 
-def _crossing_gaps(crossings: Sequence[Crossing], base: str) -> list[int]:
+def _crossing_gaps(crossings: Sequence[Crossing], base: str) -> dict[dt.date, int]:
     """From each lasting crossing of the base to the other run's nearest in the same direction."""
     others = [each for each in crossings if each.run != base]
-    return [
-        min(
+    return {
+        each.date: min(
             abs((other.date - each.date).days)
             for other in others
             if other.direction == each.direction
         )
         for each in crossings
         if each.run == base and each.days >= _LASTING_DAYS
-    ]
+    }
 
 
 def _seeds(runs: Sequence[Run]) -> Iterator[Figure]:

@@ -101,7 +101,10 @@ class QueuePage(QWidget):
 
 def _work(tasks: Sequence[Task], control: Control) -> list[Outcome]:
     outcomes: list[Outcome] = []
-    with suppress(Cancelled), closing(run_queue(tasks, progress=control.progress)) as queue:
+    with (
+        suppress(Cancelled),
+        closing(run_queue(tasks, progress=control.progress, processes=True)) as queue,
+    ):
         for outcome in queue:
             outcomes.append(outcome)
             control.publish(list(outcomes))

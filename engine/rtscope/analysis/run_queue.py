@@ -1,12 +1,16 @@
 """Many estimates as one piece of work, with one progress count and one way to cancel."""
 
 import threading
+from collections import deque
 from collections.abc import Callable, Generator, Sequence
 from concurrent.futures import FIRST_COMPLETED, ThreadPoolExecutor, wait
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
+import psutil
+
+from rtscope.analysis.queue_worker import Order, WorkerProcess, estimate_here, explain
 from rtscope.data.observations import Observations
-from rtscope.errors import Cancelled, RtScopeError
+from rtscope.errors import Cancelled
 from rtscope.estimation.methods import EstimateSettings
 from rtscope.progress import Progress, no_progress
 from rtscope.runs.run import Run
@@ -15,8 +19,9 @@ STEPS_EACH = 100
 """Progress counts this many steps for each task."""
 
 # Runs side by side hide each other's Python overhead, until they contend for the interpreter.
-_MOST_AT_ONCE = 4
-_MOST_PARTICLES_AT_ONCE = 400_000
+_MOST_THREADS_AT_ONCE = 3
+_FEWEST_TASKS_A_PROCESS = 4
+_PROCESS_BYTES, _BYTES_A_PARTICLE = 400_000_000, 2000
 _POLL_SECONDS = 0.1
 
 
@@ -41,18 +46,23 @@ class Outcome:
 
 
 def run_queue(
-    tasks: Sequence[Task], *, threads: int | None = None, progress: Progress = no_progress
+    tasks: Sequence[Task],
+    *,
+    threads: int | None = None,
+    progress: Progress = no_progress,
+    processes: bool = False,
 ) -> Generator[Outcome, None, None]:
     """Yield outcomes as they finish. One task's failure does not stop the rest.
 
     The runs equal those of `estimate`, without checkpoints. `progress` is called on the caller's
     thread. The work waits while it blocks, and stops if it raises or the iterator is closed.
+    `processes` lets a long queue use several; a script then needs `if __name__ == "__main__"`.
     """
     from rtscope.sampling.workers import Workers
 
     cores = Workers(threads).threads
-    room = _MOST_PARTICLES_AT_ONCE // max((task.settings.particles for task in tasks), default=1)
-    at_once = max(min(cores, len(tasks), _MOST_AT_ONCE, room), 1)
+    at_once, workers = _share_out(tasks, cores, processes)
+    idle = deque(workers)
     steps, stop, gate = [0] * len(tasks), threading.Event(), threading.Lock()
 
     def work(index: int) -> Outcome:
@@ -62,11 +72,18 @@ def run_queue(
             if stop.is_set():
                 raise Cancelled
 
+        task, worker = tasks[index], idle.popleft() if workers else None
         # The last task has the machine to itself once the others end.
         share = cores if index == len(tasks) - 1 else cores // at_once
-        outcome = _attempt(index, tasks[index], share, watch)
-        steps[index] = STEPS_EACH
-        return outcome
+        try:
+            order = Order(task.read(), task.settings, share)
+            run = (worker.estimate if worker else estimate_here)(order, watch)
+            return Outcome(index, task.label, replace(run, name=task.name or run.name))
+        except Exception as error:  # Even a fault of ours must not cost the other results.
+            return Outcome(index, task.label, error=explain(error))
+        finally:
+            steps[index] = STEPS_EACH
+            idle.extend([worker] if worker else [])
 
     pool = ThreadPoolExecutor(at_once, "rtscope-queue")
     try:
@@ -77,21 +94,22 @@ def run_queue(
             with gate:
                 progress(sum(steps), STEPS_EACH * len(tasks))
     finally:
+        pool.shutdown(wait=False, cancel_futures=True)
         stop.set()
-        pool.shutdown(cancel_futures=True)
+        pool.shutdown()
+        for each in workers:
+            each.close()
 
 
-def _attempt(index: int, task: Task, threads: int, progress: Progress) -> Outcome:
-    from rtscope.estimation.estimator import Estimator
-
-    try:
-        estimator = Estimator(task.read(), task.settings, threads=threads, keep_checkpoints=False)
-        if task.name:
-            estimator.label(name=task.name)
-        return Outcome(index, task.label, estimator.finish(progress))
-    except Cancelled:
-        raise
-    except RtScopeError as error:
-        return Outcome(index, task.label, error=str(error))
-    except Exception as error:  # Even a fault of ours must not cost the other results.
-        return Outcome(index, task.label, error=f"Unexpected {type(error).__name__}: {error}")
+def _share_out(
+    tasks: Sequence[Task], cores: int, processes: bool
+) -> tuple[int, list[WorkerProcess]]:
+    """How many tasks run at once, and a process for each if that repays starting them."""
+    free = psutil.virtual_memory().available / 2
+    ensemble = _BYTES_A_PARTICLE * max((task.settings.particles for task in tasks), default=1)
+    count = min(
+        cores, len(tasks) // _FEWEST_TASKS_A_PROCESS, int(free / (ensemble + _PROCESS_BYTES))
+    )
+    if processes and count > 1:
+        return count, [WorkerProcess() for _ in range(count)]
+    return max(min(cores, len(tasks), _MOST_THREADS_AT_ONCE, int(free / ensemble)), 1), []

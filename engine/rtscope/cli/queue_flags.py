@@ -28,7 +28,9 @@ def work_through(tasks: "list[Task]", arguments: argparse.Namespace) -> "list[Ou
     outcomes = []
     with (
         progress_bar(f"{len(tasks)} runs", "step") as progress,
-        closing(run_queue(tasks, threads=arguments.threads, progress=progress)) as queue,
+        closing(
+            run_queue(tasks, threads=arguments.threads, progress=progress, processes=True)
+        ) as queue,
     ):
         for outcome in queue:
             outcomes.append(outcome)

@@ -1,6 +1,8 @@
 import datetime as dt
+import multiprocessing
 import threading
 import time
+from contextlib import closing
 from dataclasses import replace
 
 import numpy as np
@@ -9,6 +11,7 @@ from scipy.stats import spearmanr
 
 from rtscope.analysis.batch import region_row, region_tasks, regions_table
 from rtscope.analysis.experiments import experiment_tasks
+from rtscope.analysis.queue_worker import Order, WorkerProcess
 from rtscope.analysis.run_queue import Outcome, Task, run_queue
 from rtscope.analysis.sweep import (
     are_repeats,
@@ -19,8 +22,9 @@ from rtscope.analysis.sweep import (
 )
 from rtscope.data.observations import Observations
 from rtscope.data.reader import open_dataset
-from rtscope.errors import Cancelled, DataError, SettingsError
+from rtscope.errors import Cancelled, DataError, RtScopeError, SettingsError
 from rtscope.estimation.headline import headline
+from rtscope.progress import no_progress
 from tests.sample_runs import assert_same_results, estimate_run, outbreak, small, write_outbreaks
 
 
@@ -57,6 +61,43 @@ def test_a_blocked_progress_pauses_the_queue_and_cancelling_leaves_no_thread():
         outcomes_of([Task("a", read, small())] * 500, threads=2, progress=pause_then_cancel)
     assert len(started) < 500
     assert not [each for each in threading.enumerate() if each.name.startswith("rtscope-queue")]
+
+
+@pytest.mark.slow
+def test_processes_give_the_same_runs_and_errors():
+    no_cases = Observations.daily("2024-01-01", deaths=[1, 2])
+    tasks = [Task("a", read, small()) for read in (lambda: no_cases, *[outbreak] * 7)]
+    children = set()
+
+    def count_children(done, total):
+        children.update(multiprocessing.active_children())
+
+    failed, *rest = outcomes_of(tasks, threads=2, processes=True, progress=count_children)
+    assert len(children) == 2 and not multiprocessing.active_children()
+    assert "needs new cases" in failed.error
+    for outcome in rest:
+        assert_same_results(outcome.run, estimate_run())
+
+
+@pytest.mark.slow
+def test_the_death_of_a_process_costs_one_task():
+    def kill_it(done, total):
+        if done:
+            multiprocessing.active_children()[0].kill()
+
+    with closing(WorkerProcess()) as worker:
+        with pytest.raises(RtScopeError, match="ended early"):
+            worker.estimate(Order(outbreak(), small(), 1), kill_it)
+        assert worker.estimate(Order(outbreak(), small(), 1), no_progress).complete
+
+
+def test_where_no_process_can_start_threads_do_the_work(monkeypatch):
+    def refuse(process):
+        raise OSError("no more processes")
+
+    monkeypatch.setattr(multiprocessing.get_context("spawn").Process, "start", refuse)
+    tasks = [Task("a", lambda: outbreak(5), small())] * 8
+    assert all(each.run.complete for each in outcomes_of(tasks, threads=2, processes=True))
 
 
 def test_one_failure_of_any_kind_does_not_stop_the_rest():
