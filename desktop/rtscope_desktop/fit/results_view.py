@@ -3,6 +3,7 @@
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QListWidget, QTabWidget, QVBoxLayout, QWidget
 
+from rtscope.analysis.fitting.results import IMPOSSIBLE
 from rtscope.data.observations import Observations
 from rtscope.models.secsdr.parameters import R0
 from rtscope_desktop.fit.days_page import DaysPage
@@ -130,7 +131,10 @@ class ResultsView(QWidget):
 
     def _offer_interval(self) -> None:
         fit = self.outcome.fit if self.outcome and self.outcome.run else None
-        is_missing = fit is not None and R0 in fit.settings.varying and R0 not in fit.profiles
+        can_profile = (
+            fit is not None and fit.best.loglik > IMPOSSIBLE and R0 in fit.settings.varying
+        )
+        is_missing = fit is not None and can_profile and R0 not in fit.profiles
         self.interval_button.setVisible(is_missing and self._is_idle)
 
     def _profile_r0(self) -> None:

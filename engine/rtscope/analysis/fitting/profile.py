@@ -1,8 +1,8 @@
 """Profile likelihood: hold one quantity at each of several values, and maximise over the rest.
 
 Each side of the estimate is walked outwards in doubling steps until the likelihood has clearly
-fallen, and the crossing is then narrowed down. Every search begins where the nearest good one ended,
-since one that fails to reach its maximum would make the interval too narrow.
+fallen, and the crossing is then narrowed down. Every search begins where the nearest good one
+ended, since one that fails to reach its maximum would make the interval too narrow.
 """
 
 import math

@@ -4,6 +4,7 @@ import numpy as np
 
 from rtscope.analysis.fitting.results import TRACED, Fit, Profile, ProfilePoint, Start
 from rtscope.errors import RtScopeError
+from rtscope.models.secsdr.derived import Derived
 from rtscope.models.secsdr.parameters import QUANTITIES
 from rtscope.models.secsdr.series import case_series
 from rtscope.models.secsdr.settings import FitSettings
@@ -42,6 +43,12 @@ def _read(run: Run) -> Fit:
             numbers, traces, scores, *by_day, strict=True
         )
     )
+    details = run.details
+    words = [*details["warnings"], *details["warning_kinds"], details["benchmark"]["verdict"]]
+    columns = {*TRACED} <= set(run.results) and {*Derived._fields} <= set(run.tables["derived"])
+    has_days = len(run.tables["days"]["benchmark_loglik"]) == series.scored.sum()
+    if not (columns and has_days and all(isinstance(text, str) for text in words)):
+        raise ValueError("some of its findings are missing")
     profiles = {name: _read_profile(run, name) for name in run.details["intervals"]}
     return Fit(run.observations, settings, series, starts, profiles, run.id, run.created)
 

@@ -26,39 +26,32 @@ from rtscope.models.secsdr.layout import (
 from rtscope.models.secsdr.parameters import STEPS_A_DAY
 from rtscope.models.secsdr.scores import score_count, score_published
 from rtscope.sampling.blocks import LANES, Doubles, Floats, Integers
-from rtscope.sampling.counts import binomial
+from rtscope.sampling.counts import binomial_quantile
 from rtscope.sampling.functions import clip, exp, hazard_to_chance
-from rtscope.sampling.intrinsics import claim, f32, f64, larger, smaller
-from rtscope.sampling.jit import kernel
-from rtscope.sampling.streams import STREAM_ROWS, seed_streams
-
-# Rows of the working space. The first seven hold each rate times the length of a step.
-_INFECTS, _CARRIER_LEAVES, _FALLS_ILL, _SICK_LEAVES, _IS_DIAGNOSED = range(7, 12)
-_SUSCEPTIBLE, _CHANCE, _INFECTED, _EX_CARRIERS, _FALLEN_ILL, _EX_SICK = range(12, 18)
-_INFECTED_TODAY, _EX_SICK_TODAY = range(18, 20)
+from rtscope.sampling.intrinsics import claim, f32, f64, larger, out_of_line, smaller, where
+from rtscope.sampling.jit import inline, kernel, stage, subroutine
+from rtscope.sampling.streams import STREAM_ROWS, next_uniform, seed_streams
+from rtscope.sampling.vectors import Vector, any_lane, load, repeat, store, vector_starts
 
 _LOG_STEP = -math.log(STEPS_A_DAY)
-_LOG_LIMIT = 55.0
+_LEAST_LOG, _MOST_LOG = -55.0, 20.0
+_SMALL_HAZARD = 5e-4  # Two terms of the series are then as exact as float32.
 
 
 @kernel
 def advance(
     queue: Integers, scratch: Floats, state: Floats, key: int, day: Day, log_likelihood: Doubles
 ) -> None:
-    streams, work = scratch[:STREAM_ROWS], scratch[STREAM_ROWS:]
+    streams, infected = scratch[:STREAM_ROWS], scratch[STREAM_ROWS]
     while True:
         index = claim(queue)
         if index >= state.shape[0]:
             return
         block = state[index]
         seed_streams(streams, key, index)
-        _begin_day(block, work)
-        for _ in range(STEPS_A_DAY):
-            _step(streams, block, work)
-        # The published variant sees only the last step's diagnoses.
-        ex_sick = work[_EX_SICK if day.is_published else _EX_SICK_TODAY]
-        binomial(streams, ex_sick, work[_IS_DIAGNOSED], work[_CHANCE])
-        _end_day(block, work[_INFECTED_TODAY], work[_CHANCE], day.continues)
+        for lane in vector_starts():
+            store(infected, lane, _run_day(streams[:, lane:], block[:, lane:], day))
+        _deplete(block, infected)
         if math.isnan(day.count):
             continue
         if day.is_published:
@@ -67,56 +60,59 @@ def advance(
             score_count(streams, block, day, log_likelihood[index * LANES :])
 
 
-@kernel
-def _begin_day(block: Floats, work: Floats) -> None:
-    for row in range(MU_SYDI + 1):
-        logs, hazards = block[row], work[row]
-        for lane in range(LANES):
-            hazards[lane] = exp(clip(logs[lane] + f32(_LOG_STEP), f32(-_LOG_LIMIT), f32(20)))
-    _exits(work[MU_CAR], work[MU_CASY], work[_CARRIER_LEAVES], work[_FALLS_ILL])
-    _exits(work[MU_SYR], work[MU_SYDI], work[_SICK_LEAVES], work[_IS_DIAGNOSED])
-    susceptible = block[SUSCEPTIBLE]
-    for lane in range(LANES):
-        work[_INFECTS, lane] = hazard_to_chance(work[MU_ECA, lane])
-        work[_SUSCEPTIBLE, lane] = susceptible[lane]
-        work[_INFECTED_TODAY, lane] = work[_EX_SICK_TODAY, lane] = 0
+@stage
+def _run_day(streams: Floats, lanes: Floats, day: Day) -> Vector:
+    """Returns the day's infections, which the caller takes from S."""
+    by_carrier, by_sick = _hazard(lanes, BETA1), _hazard(lanes, BETA2)
+    infects = hazard_to_chance(_hazard(lanes, MU_ECA))
+    carrier_leaves, falls_ill = _exits(_hazard(lanes, MU_CAR), _hazard(lanes, MU_CASY))
+    sick_leaves, is_diagnosed = _exits(_hazard(lanes, MU_SYR), _hazard(lanes, MU_SYDI))
+    susceptible, carriers, sick = load(lanes, SUSCEPTIBLE), load(lanes, CARRIERS), load(lanes, SICK)
+    infected_today = ex_sick_today = ex_sick = repeat(f32(0))
+    for _ in range(STEPS_A_DAY):
+        chance = infects * _exposure_chance(by_carrier * carriers + by_sick * sick)
+        ex_carriers = binomial_quantile(next_uniform(streams), carriers, carrier_leaves)
+        infected = binomial_quantile(next_uniform(streams), susceptible - infected_today, chance)
+        ex_sick = binomial_quantile(next_uniform(streams), sick, sick_leaves)
+        fallen_ill = binomial_quantile(next_uniform(streams), ex_carriers, falls_ill)
+        carriers, sick = (carriers - ex_carriers) + infected, (sick - ex_sick) + fallen_ill
+        infected_today = smaller(infected_today + infected, susceptible)
+        ex_sick_today += ex_sick
+    # The published variant sees only the last step's diagnoses.
+    seen = ex_sick if day.is_published else ex_sick_today
+    diagnosed = binomial_quantile(next_uniform(streams), seen, is_diagnosed)
+    store(lanes, DIAGNOSED, diagnosed + load(lanes, DIAGNOSED) if day.continues else diagnosed)
+    store(lanes, CARRIERS, carriers)
+    store(lanes, SICK, sick)
+    return infected_today
 
 
-@kernel
-def _exits(first: Floats, second: Floats, leaves: Floats, by_second: Floats) -> None:
-    """The second exit is open to those who did not take the first."""
-    for lane in range(LANES):
-        early = hazard_to_chance(first[lane])
-        late = (f32(1) - early) * hazard_to_chance(second[lane])
-        leaves[lane] = smaller(early + late, f32(1))
-        by_second[lane] = late / (early + late)
+@inline
+def _hazard(lanes: Floats, row: int) -> Vector:
+    """A rate times the length of a step."""
+    return exp(clip(load(lanes, row) + _LOG_STEP, f32(_LEAST_LOG), f32(_MOST_LOG)))
 
 
-@kernel
-def _step(streams: Floats, block: Floats, work: Floats) -> None:
-    carriers, sick = block[CARRIERS], block[SICK]
-    for lane in range(LANES):
-        hazard = work[BETA1, lane] * carriers[lane] + work[BETA2, lane] * sick[lane]
-        work[_CHANCE, lane] = hazard_to_chance(hazard) * work[_INFECTS, lane]
-    binomial(streams, work[_SUSCEPTIBLE], work[_CHANCE], work[_INFECTED])
-    binomial(streams, carriers, work[_CARRIER_LEAVES], work[_EX_CARRIERS])
-    binomial(streams, work[_EX_CARRIERS], work[_FALLS_ILL], work[_FALLEN_ILL])
-    binomial(streams, sick, work[_SICK_LEAVES], work[_EX_SICK])
-    for lane in range(LANES):
-        infected, ex_sick = work[_INFECTED, lane], work[_EX_SICK, lane]
-        carriers[lane] = (carriers[lane] - work[_EX_CARRIERS, lane]) + infected
-        sick[lane] = (sick[lane] - ex_sick) + work[_FALLEN_ILL, lane]
-        work[_SUSCEPTIBLE, lane] -= infected
-        work[_INFECTED_TODAY, lane] += infected
-        work[_EX_SICK_TODAY, lane] += ex_sick
+@inline
+def _exits(first: Vector, second: Vector) -> tuple[Vector, Vector]:
+    """The chance of leaving, and that it is by the second exit, which the first comes before."""
+    early = hazard_to_chance(first)
+    late = (1 - early) * hazard_to_chance(second)
+    return smaller(early + late, 1), late / (early + late)
 
 
-@kernel
-def _end_day(block: Floats, infected: Floats, diagnosed: Floats, continues: bool) -> None:
-    kept = f32(1) if continues else f32(0)
+@inline
+def _exposure_chance(hazard: Vector) -> Vector:
+    series = hazard * (1 - 0.5 * hazard)
+    is_large = hazard > _SMALL_HAZARD
+    return where(is_large, hazard_to_chance(hazard), series) if any_lane(is_large) else series
+
+
+@subroutine
+def _deplete(block: Floats, infected: Floats) -> None:
+    out_of_line()
     for lane in range(LANES):
         before = f64(block[SUSCEPTIBLE, lane]) + f64(block[SUSCEPTIBLE_REST, lane])
         left = larger(before - f64(infected[lane]), 0.0)
         block[SUSCEPTIBLE, lane] = f32(left)
         block[SUSCEPTIBLE_REST, lane] = left - f64(f32(left))
-        block[DIAGNOSED, lane] = kept * block[DIAGNOSED, lane] + diagnosed[lane]

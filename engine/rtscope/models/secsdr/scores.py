@@ -14,16 +14,17 @@ from rtscope.models.secsdr.layout import (
 )
 from rtscope.sampling.blocks import LANES, Doubles, Floats
 from rtscope.sampling.functions import clip, exp, log, log_complement
-from rtscope.sampling.intrinsics import f32, f64, larger
-from rtscope.sampling.jit import inline, kernel
+from rtscope.sampling.intrinsics import f32, f64, larger, out_of_line
+from rtscope.sampling.jit import inline, subroutine
 from rtscope.sampling.streams import UNIFORM_ROW, uniform
 
 _LOG_ROOT_TWO_PI = 0.5 * math.log(2 * math.pi)
 
 
-@kernel
+@subroutine
 def score_published(block: Floats, count: float, out: Doubles) -> None:
     """A normal density whose standard deviation is all but zero when nobody was diagnosed."""
+    out_of_line()
     for lane in range(LANES):
         diagnosed = block[DIAGNOSED, lane]
         noise = exp(clip(block[RHO, lane], f32(-50), f32(50)))
@@ -32,9 +33,10 @@ def score_published(block: Floats, count: float, out: Doubles) -> None:
         out[lane] = -0.5 * distance * distance - f64(log(spread)) - _LOG_ROOT_TWO_PI
 
 
-@kernel
+@subroutine
 def score_count(streams: Floats, block: Floats, day: Day, out: Doubles) -> None:
     """No report, or a negative binomial one with variance m + (ρm)². Updates the backlog."""
+    out_of_line()
     if day.count > 0:
         _score_report(block, day.count, math.log1p(-day.no_report_chance), out)
         return
@@ -51,8 +53,9 @@ def score_count(streams: Floats, block: Floats, day: Day, out: Doubles) -> None:
         block[BACKLOG, lane] = due if levels[lane] * chance < late else f32(0)
 
 
-@kernel
+@subroutine
 def _score_report(block: Floats, count: float, log_reported: float, out: Doubles) -> None:
+    out_of_line()
     # Stirling's form cancels the large terms by algebra, which lets float32 do the rest.
     shared = log_reported + count * math.log(count) - count - math.lgamma(count + 1)
     seen = f32(count)
