@@ -23,6 +23,7 @@ class Banner(QFrame):
         layout.addWidget(self._label, 1)
         layout.addWidget(self.action)
         layout.addWidget(close)
+        self.action.hide()
         self.hide()
 
     @property
