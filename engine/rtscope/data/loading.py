@@ -34,6 +34,8 @@ class Loader:
 
     def load(self, sources: Sequence[Source], contents: Sequence[Content]) -> Dataset:
         found: list[Interpretation] = []
+        if self.options.sheets and not any(content.is_workbook for content in contents):
+            raise DataError(f"{contents[0].name} is not a workbook, so it has no sheets.")
         for done, content in enumerate(contents):
 
             def report(part: int, whole: int, done: int = done) -> None:
@@ -184,4 +186,4 @@ def _has_header(preview: Preview, name: str) -> bool:
 
 def _has_faulty_cell(preview: Preview, error: DataError) -> bool:
     is_dated = bool(preview.columns or preview.shape) and not meaning(preview.sheet).has("rate")
-    return is_dated and f"{preview.name}, row " in str(error)
+    return is_dated and len(preview.rows) > 3 and f"{preview.name}, row " in str(error)

@@ -106,6 +106,9 @@ class ReadOptions:
                 _require(name, name.replace("_", " "), getattr(self, name), allowed)
         for role in self.columns:
             _require("columns", "role of a column", role, ROLES)
+        named = [header for header in self.columns.values() if header]
+        if repeated := [header for header in named if named.count(header) > 1]:
+            raise SettingsError(f"The column {repeated[0]} can have only one role.", "columns")
         for role in self.holds.values():
             _require("holds", "role of a file's counts", role, COUNT_ROLES)
         for text in self.ignore:

@@ -236,14 +236,18 @@ def _set_aside(draft: Draft, columns: list[Column], codes: Index, texts: list[st
     for row, has_count in zip(undated[filled], counted[filled], strict=True):
         text = texts[codes[row]]
         is_label = is_missing(text) or key(text) in cell_words("summary") or plain(text) == header
-        is_note = text.startswith(("#", "*")) or (_is_prose(text) and row > last_dated)
+        is_footnote = row > last_dated and _is_prose(text) and not re.fullmatch(r"\w+", text)
+        is_note = text.startswith(("#", "*")) or is_footnote
         like_a_date = len(text) < 24 and re.match(r"\d+[-/.]\d", text)
         if (has_count or like_a_date) and not is_label and not is_note:
             raise NeedsAnswer(
                 f"{cell_at(table.place(row, columns[-1]), text)} is not a date.",
                 "Write it like the other dates, or delete the row.",
             )
-    lost = undated[filled & (undated < last_dated) & counted]
+    is_blank = np.array([is_missing(text) for text in texts])[codes[undated]]
+    # A lone row at the end with no date is a total; any other such row is data.
+    is_last = undated == len(table) - 1
+    lost = undated[counted & is_blank & ~(is_last & ((counted & is_blank).sum() == 1))]
     if len(lost):
         draft.notes.append(
             assumption(

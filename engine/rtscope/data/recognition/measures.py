@@ -1,5 +1,6 @@
 """Which of a table's columns of numbers are cases, patients in treatment, recoveries and deaths."""
 
+import re
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -98,7 +99,8 @@ def _guess(
     for measure in measures:
         claim = ("", _UNNAMED) if measure.titled else _claim(measure.said)
         if claim:
-            rank = (claim[1], len(measure.said.unknown) + 2 * measure.said.has("person"))
+            unknown = meaning(re.sub(r" \(\d+\)$", "", measure.name)).unknown
+            rank = (claim[1], len(unknown) + 2 * measure.said.has("person"))
             rivals.setdefault(claim[0], []).append((rank, measure))
     unnamed = rivals.pop("", [])
     if unnamed and (held := _held_role(draft, taken=settled | rivals.keys())):
@@ -252,6 +254,15 @@ def _contradiction(draft: Draft, measure: Measure, new: str, total: str) -> Need
 
 def _report_tie(draft: Draft, role: str, first: Measure, equals: list[Measure]) -> None:
     names = listing(measure.name for measure in equals)
+    if any(key(other.name) == f"{key(first.name)}2" for other in equals):
+        raise NeedsAnswer(
+            f"{draft.table.name} has more than one column called {quoted(first.name)}.",
+            f"Choose one with --column {role}=NAME, where the later ones are called: {names}.",
+            {
+                f"Use {measure.name}": {"columns": draft.options.columns | {role: measure.name}}
+                for measure in (first, *equals)
+            },
+        )
     draft.notes.append(
         assumption(
             f"{first.name} was read as {role.replace('_', ' ')}. {names} could serve too "
@@ -277,6 +288,9 @@ def _report_choice_of_cases(draft: Draft, ranked: list[tuple[tuple[int, int], Me
 def _nothing_to_read(draft: Draft, measures: list[Measure]) -> NeedsAnswer:
     table = draft.table
     if not measures:
+        for column in draft.free_columns():
+            if _claim(meaning(column.name)):
+                draft.numbers(column)  # Names the first cell that is not a number.
         return NeedsAnswer(
             f"{table.name} has dates but no column of counts. Its columns are: "
             f"{listing(column.name for column in table.columns)}.",

@@ -36,6 +36,8 @@ def find_places(draft: Draft, counts: set[str], measure: Index | None) -> Places
     region = draft.table.find(REGION_HEADER) or draft.given("region")
     if region is None and "region" not in draft.chosen:
         region = _named_region(labels)
+        if region is None and draft.table.preview.shape == "dates":
+            region = next(filter(_holds_names, labels), None)
     places = Places(np.zeros(len(draft.days), dtype=np.int32), [Unit()])
     if region:
         _set_regions(draft, places, region, labels)
@@ -79,6 +81,12 @@ def _named_region(labels: list[Column]) -> Column | None:
         and (not is_numeric(column) or _could_be_codes(column))
     ]
     return min(candidates, key=rank, default=None)
+
+
+def _holds_names(column: Column) -> bool:
+    """Beside columns of dates, the rows' labels are regions whatever their header."""
+    said = meaning(column.name)
+    return _is_label(column) and not is_numeric(column) and not said.has("person")
 
 
 def _could_be_codes(column: Column) -> bool:

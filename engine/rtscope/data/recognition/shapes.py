@@ -146,18 +146,19 @@ def _region_groups(draft: Draft, numeric: list[Column]) -> dict[str, dict[str, C
     counted = [c for c in numeric if said[c].has(*MEASURE_WORDS) and not said[c].has("rate")]
     if counted and not (draft.options.shape and all(not said[c].unknown for c in counted)):
         return _groups_in_headers(counted)
+    # In a long run of names, MA and ID are states rather than an average and a code.
     many = len(numeric) >= 10
     places = [
         column
         for column in numeric
         if _is_whole(column.name)
-        or many
-        or (
-            not (said[column].concepts and not said[column].unknown)
-            > said[column].has("rate", "other")
-            and not (said[column].has("rate", "other") and not said[column].unknown)
-        )
+        or (many and len(column.name) <= 3)
+        or (said[column].unknown and (many or not said[column].has("rate")))
+        or not said[column].concepts
     ]
+    plain_counts = [c for c in numeric if c not in places and said[c].concepts <= set(MODIFIERS)]
+    if plain_counts and not draft.options.shape:
+        return {}
     named = [column for column in places if not _is_whole(column.name)]
     if len(named) >= 2 or draft.options.shape or any(key(c.name) in prefectures() for c in named):
         return {"": {column.name: column for column in places}}

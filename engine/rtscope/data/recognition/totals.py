@@ -10,6 +10,8 @@ from rtscope.data.observations import Series
 Verdict = Literal["total", "new", "rising", ""]
 """`rising` never falls, yet could be new counts that grow; "" is no evidence either way."""
 
+_MEDIAN_CHI_SQUARE = 0.455
+
 
 def judge(values: Series) -> Verdict:
     """`values` are one region's reports in order of date."""
@@ -41,13 +43,25 @@ def _falls_in_a_row(values: Series) -> bool:
 def _could_be_growth(values: Series) -> bool:
     """Whether new counts could rise this steadily: free of noise, or faster than their noise."""
     steps = np.diff(values)
-    if len(steps) < 6 or (np.diff(steps) >= -1).all():
+    if len(steps) < 6 or _is_noiseless(np.maximum(values, 1)):
         return True
-    level = np.maximum(values[1:], 1)
+    level, falls = np.maximum(values[1:], 1), int((steps < 0).sum())
+    # About 1 for Poisson counts, and less for a total, whose noise is that of its small steps.
+    roughness = np.median(np.diff(values, 3) ** 2 / (20 * level[1:-1])) / _MEDIAN_CHI_SQUARE
+    growth = math.log(level[-1] / level[len(level) // 2]) / (len(level) / 2)
+    # A total grows fastest at its start, where it has only just begun to accumulate.
+    start = max(values[0], 1)
+    slows = math.log(level[2] / start) - 2 / math.sqrt(start) > 6 * growth
+    if roughness < 0.2 or (not falls and (growth < 0.04 or slows)):
+        return False
     trend = np.convolve(np.pad(steps, 2, mode="edge"), np.full(5, 0.2), "valid")
-    # The chance that Poisson counts with this trend never fall.
-    scores = (trend + 0.5) / np.sqrt(2 * level)
-    log_chance = sum(math.log(max(0.5 * math.erfc(-z / math.sqrt(2)), 1e-9)) for z in scores)
-    # About 1 for Poisson counts. A total's noise is that of its far smaller steps.
-    roughness = np.mean(np.diff(values, 3) ** 2 / (20 * level[1:-1]))
-    return bool(log_chance > math.log(0.02) and 0.25 < roughness < 4)
+    scores = (trend + 0.5) / np.sqrt(2 * (level + (0.005 * level) ** 2))
+    expected_falls = sum(0.5 * math.erfc(z / math.sqrt(2)) for z in scores)
+    return bool(roughness < 5 and falls > expected_falls - 3 * math.sqrt(expected_falls) - 0.5)
+
+
+def _is_noiseless(values: Series) -> bool:
+    """Steps that never shrink, along a curve that is smooth but for rounding."""
+    off_exponential = np.abs(values[2:] - values[1:-1] ** 2 / values[:-2])
+    noise = min(np.median(off_exponential), np.median(np.abs(np.diff(values, 3))))
+    return bool((np.diff(values, 2) >= -1).all() and noise <= 2)

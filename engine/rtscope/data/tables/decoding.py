@@ -2,9 +2,10 @@
 
 import codecs
 import re
+from contextlib import suppress
 
 from rtscope.data.questions import NeedsAnswer
-from rtscope.data.vocabulary import foreign_words
+from rtscope.data.vocabulary import foreign_words, words
 from rtscope.errors import DataError
 
 LATIN = ("cp1252", "cp1250", "cp1254", "cp1257", "cp850", "mac_roman")
@@ -18,9 +19,9 @@ _MARKS = (
 _SAMPLE = 1 << 16
 _ESCAPED = re.compile("[\udc80-\udcff]")
 _CONTROL = re.compile(rb"[\x01-\x08\x0e-\x19]")
-_FOREIGN_WORD = re.compile(rb"[A-Za-z]*[\x80-\xff][\x40-\x7e\x80-\xff]*")
-# Signs that a word in a Latin script does not hold.
-_UNLIKELY = re.compile(r"[^\w\s’‘“”–—…°€§«»\x00-\x7f]|[³¹²¼½¾ƒªðþýÐÞÝ]|[a-z][À-Þ]")
+_FOREIGN_WORD = re.compile(rb"[A-Za-z]{0,30}[\x80-\xff][\x40-\x7e\x80-\xff]*")
+_PUNCTUATION = "‘’“”„«»…°€\u00a0"
+_RARE = re.compile("[ƒªµðþÐÞˆ]")
 STRAY_BYTES = "utf-8 with stray cp1252 bytes"
 
 
@@ -101,25 +102,50 @@ def _looks_latin(sample: bytes) -> bool:
 
 
 def _likely_encodings(sample: bytes, latin: bool) -> list[str]:
+    """Known words decide, then how well-formed the words are, then the detector."""
     texts = {}
     for encoding in (*LEGACY, *LATIN):
-        try:
+        with suppress(UnicodeDecodeError):
             texts[encoding] = sample.decode(encoding)
-        except UnicodeDecodeError:
-            continue
     known = {
         encoding: sum(len(word) for word in foreign_words() if word in text.casefold())
         for encoding, text in texts.items()
     }
     by_words = sorted((name for name in texts if known[name] > 1), key=lambda name: -known[name])
     by_letters = sorted(
-        (name for name in LATIN if name in texts),
-        key=lambda name: len(_UNLIKELY.findall(texts[name])),
+        (name for name in LATIN if name in texts), key=lambda name: _ill_formed(texts[name])
     )
-    if by_words or latin:
+    # The second byte of a Shift_JIS character is often a plain letter, so it can look Latin.
+    if not by_words and _is_japanese(texts.get("cp932", "")):
+        return ["cp932", *by_letters]
+    has_ascii = re.search(rb"[A-Za-z]", sample)
+    if by_words or latin or (has_ascii and by_letters and not _ill_formed(texts[by_letters[0]])):
         return by_words + by_letters
+    if _ill_formed(texts.get("cp1251", "§")) < 0.1 and not has_ascii:
+        return ["cp1251"]
     from charset_normalizer import from_bytes
 
-    matches = from_bytes(sample, cp_isolation=[name for name in LEGACY if name in texts])
-    ranked = [match.encoding for match in matches]
-    return [*ranked, *(name for name in LEGACY if name in texts), *by_letters]
+    others = [name for name in LEGACY if name in texts]
+    ranked = [match.encoding for match in from_bytes(sample, cp_isolation=others)]
+    common = "".join(words("encoding", "common"))
+    shares = {name: sum(letter in common for letter in texts[name]) for name in others}
+    by_shares = sorted((name for name in others if shares[name]), key=lambda name: -shares[name])
+    return [*by_shares, *ranked, *others, *by_letters]
+
+
+def _is_japanese(text: str) -> bool:
+    kana_or_kanji = len(re.findall("[\u3040-\u30ff\u4e00-\u9fff]", text))
+    is_common = all(letter.encode("cp932")[0] < 0x99 for letter in text if letter > "\u3000")
+    return is_common and kana_or_kanji > max(1, len(re.findall("[A-Za-z]", text)))
+
+
+def _ill_formed(text: str) -> float:
+    """The share of words with a sign or a change of case that an alphabet would not have."""
+    found = [word.strip(_PUNCTUATION) for word in re.split("[ ’–—_]", text)]
+    odd = sum(
+        not (word.isalpha() and (word.istitle() or word.islower() or word.isupper()))
+        or _RARE.search(word) is not None
+        for word in found
+        if word
+    )
+    return odd / len(found)

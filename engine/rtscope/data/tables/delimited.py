@@ -112,7 +112,9 @@ def _head(top: str, separator: str, name: str) -> tuple[list[list[Cell]], list[i
 def _find_separator(top: str) -> str:
     if stated := _SEPARATOR_LINE.match(top):
         return stated[1] if stated[1].isascii() and stated[1] != '"' else ","
-    lines = [line[:2000] for line in top.splitlines()[:120] if line.strip()]
+    lines = [line[:2000] for line in top[: 1 << 18].splitlines()[:HEAD_ROWS] if line.strip()]
+    lines = [line for line in lines if not line.startswith("#")]
+    lines = lines[:20] + lines[20:][-40:]
     if 2 * sum(
         is_date(line.strip()) and not re.search("[\t;|]|,\\S", line) for line in lines
     ) > len(lines):

@@ -146,6 +146,7 @@ def _dates_across(row: _Row, rows: list[_Row]) -> tuple[int, ...]:
 def _best_names(rows: list[_Row]) -> _Row | None:
     last_value = max((row.index for row in rows if row.values), default=len(rows) + HEAD_ROWS)
     usual = Counter(row.filled for row in rows if row.values).most_common(1)
+    longest = max((len(row.cells) for row in rows if row.values), default=len(rows[0].cells))
     best, best_score, dated = None, 0, 0
     for row in rows:
         dated = dated + 1 if row.dates else 0
@@ -156,7 +157,9 @@ def _best_names(rows: list[_Row]) -> _Row | None:
         if row.numbers and best and len(row.texts) <= len(best.texts):
             continue
         is_title = len(row.texts) == 1 and row.texts == [0] and usual and usual[0][0] > 1
-        score = len(row.texts) + row.telling
+        # A title with commas in it has more cells than the rows of data.
+        score = min(len(row.texts), longest) + min(row.telling, longest)
+        score -= row.texts[-1] >= longest
         if not is_title and (score > best_score or (score == best_score and _apart(best, row))):
             best, best_score = row, score
     return best

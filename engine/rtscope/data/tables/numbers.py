@@ -121,7 +121,7 @@ def _decimal_mark(table: Table, column: Column, coded: Coded, point: Series, com
     )
     if only_point or only_comma:
         return "." if only_point >= only_comma else ","
-    unclear = np.abs(point - comma) > 0
+    unclear = (point < comma) | (point > comma)
     if not unclear.any():
         return "."
     code = int(np.argmax(unclear))

@@ -42,7 +42,7 @@ def encode(values: Sequence[Cell] | NDArray[Any]) -> Coded:
 def _as_cell(value: object) -> Cell:
     if isinstance(value, bool) or not isinstance(value, int | float):
         return str(value)
-    return "" if value != value else float(value)
+    return "" if value != value else float(value) if abs(value) < 1e300 else str(value)
 
 
 class Column:
