@@ -1,7 +1,7 @@
 """The search as it runs: a trace for every start, and the ranking so far."""
 
 import numpy as np
-from PySide6.QtCore import Signal
+from PySide6.QtCore import QModelIndex, Signal
 from PySide6.QtWidgets import QGridLayout, QHeaderView, QVBoxLayout, QWidget
 
 from rtscope.analysis.fitting.results import IMPOSSIBLE, TRACED
@@ -44,9 +44,7 @@ class SearchPage(QWidget):
         link_x(list(self.plots.values()))
         self.table = TableView(self.tr("Starts, best first"))
         self.table.horizontalHeader().setSectionResizeMode(QHeaderView.ResizeMode.Stretch)
-        self.table.selectionModel().currentRowChanged.connect(
-            lambda index: index.isValid() and self.rank_chosen.emit(self.table.source_row(index))
-        )
+        self.table.selectionModel().currentRowChanged.connect(self._on_row)
         self._tabled: object = None
         grid = QGridLayout()
         grid.setSpacing(GAP)
@@ -73,6 +71,10 @@ class SearchPage(QWidget):
             lines = {number: outcome.traces[number][:, column] for number in numbers}
             if lines:
                 self._show_traces(outcome, name, lines, shown)
+
+    def _on_row(self, index: QModelIndex) -> None:
+        if index.isValid():
+            self.rank_chosen.emit(self.table.source_row(index))
 
     def _show_traces(
         self, outcome: Outcome, name: str, lines: dict[int, Series], shown: int

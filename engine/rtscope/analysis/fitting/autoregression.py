@@ -44,15 +44,15 @@ def fit_autoregression(series: CaseSeries) -> Autoregression:
     def by_report(logs: Series) -> Series:
         mean, size = np.exp(logs[:3]) @ predictors, np.exp(-2 * logs[3])
         reported = np.log1p(-missed) + stats.nbinom.logpmf(counts, size, size / (size + mean))
-        with np.errstate(divide="ignore"):
-            return np.where(counts == 0, np.logaddexp(np.log(missed), reported), reported)
+        if missed > 0:
+            reported[counts == 0] = np.logaddexp(np.log(missed), reported[counts == 0])
+        return np.asarray(reported)
 
-    searches = [
-        optimize.minimize(
-            lambda logs: -float(by_report(logs).sum()), np.log(origin), bounds=_LOG_LIMITS
-        )
-        for origin in ([1, 0.5, 0.5, 0.5], [counts.mean() + 1, 0.1, 0.1, 1.0])
-    ]
+    def misfit(logs: Series) -> float:
+        return -float(by_report(logs).sum())
+
+    origins = np.log([[1, 0.5, 0.5, 0.5], [counts.mean() + 1, 0.1, 0.1, 1.0]])
+    searches = [optimize.minimize(misfit, origin, bounds=_LOG_LIMITS) for origin in origins]
     best = min(searches, key=lambda found: found.fun).x
     conditional = np.zeros(len(series))
     conditional[usable] = by_report(best)

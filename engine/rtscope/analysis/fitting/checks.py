@@ -61,14 +61,14 @@ def _as_good_as_best(fit: Fit) -> list[Start]:
 
 
 def concerns(fit: Fit, comparison: Comparison) -> list[Concern]:
-    """The gravest first."""
+    """The gravest first, and a likely cause before its effects."""
     if fit.best.loglik < IMPOSSIBLE:
         message = (
             "Nothing was found that explains these data: every simulated epidemic dies out while "
             "cases go on. Raise the carriers at first, the range of beta1, or the iterations."
         )
-        return [Concern("failed", message), *_of_setting(fit)]
-    found = []
+        return [Concern("failed", message), *_of_setting(fit), *_caveats(fit)]
+    found = list(_of_setting(fit))
     if comparison.model_fails:
         advice = "Its rates are constant, so it suits one phase of growth or decline."
         found.append(Concern("benchmark", f"{comparison} {advice}"))
@@ -83,7 +83,7 @@ def concerns(fit: Fit, comparison: Comparison) -> list[Concern]:
     if fit.settings.free:
         found += [Concern("not_converged", text) for text in _of_convergence(fit)]
         found += [Concern("undetermined", text) for text in _of_determination(fit)]
-    return [*found, *_of_filter(fit), *_of_setting(fit)]
+    return [*found, *_of_filter(fit), *_caveats(fit)]
 
 
 def outliers(ranked: Sequence[Start], names: Sequence[str]) -> list[tuple[str, float, Start]]:
@@ -172,7 +172,7 @@ def _of_filter(fit: Fit) -> Iterator[Concern]:
 
 
 def _of_setting(fit: Fit) -> Iterator[Concern]:
-    settings, series, region = fit.settings, fit.series, fit.observations.region
+    settings, series = fit.settings, fit.series
     reports = (series.counts / series.periods)[series.scored]
     first_infectious = settings.initial_carriers + settings.initial_symptomatic
     if (early := reports[:7].mean()) > first_infectious:
@@ -183,6 +183,10 @@ def _of_setting(fit: Fit) -> Iterator[Concern]:
         )
     if (total := np.nansum(series.counts)) > settings.population:
         yield Concern("setting", f"The data hold {total:,.0f} cases, more than the population.")
+
+
+def _caveats(fit: Fit) -> Iterator[Concern]:
+    settings, series, region = fit.settings, fit.series, fit.observations.region
     is_simulated = fit.observations.source == "Simulated"
     if settings.population == JAPAN_POPULATION and region != "Japan" and not is_simulated:
         yield Concern(

@@ -146,8 +146,12 @@ def _headline(fit: Fit, comparison: Comparison) -> str:
         # The spread of the starts is no stand-in: it is often far narrower than the interval.
         estimate += " (no interval yet)"
     error = f" ± {best.loglik_se:.1f}" if math.isfinite(best.loglik_se) else ""
-    doubt = " A simple autoregression fits better." if comparison.model_fails else ""
-    return f"{estimate}, log likelihood {best.loglik:.1f}{error}.{doubt}"
+    doubt = (
+        "Do not rely on this: a simple autoregression fits better. "
+        if comparison.model_fails
+        else ""
+    )
+    return f"{doubt}{estimate}, log likelihood {best.loglik:.1f}{error}."
 
 
 def _assumptions(fit: Fit, comparison: Comparison) -> list[str]:

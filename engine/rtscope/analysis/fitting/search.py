@@ -37,7 +37,7 @@ class Search:
         check_fits(fit.settings.particles, ROWS * at_once)
 
     def run(
-        self, progress: Progress = no_progress, on_start: Callable[[Fit], None] | None = None
+        self, progress: Progress = no_progress, on_start: Callable[[Fit], object] | None = None
     ) -> Fit:
         """`progress` counts passes, and `on_start` is told whenever a start has finished."""
         finished = {start.number for start in self.fit.starts}

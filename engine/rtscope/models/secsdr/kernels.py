@@ -52,10 +52,10 @@ def advance(
         for lane in vector_starts():
             store(infected, lane, _run_day(streams[:, lane:], block[:, lane:], day))
         _deplete(block, infected)
-        if math.isnan(day.count):
+        if math.isnan(day.cases):
             continue
         if day.is_published:
-            score_published(block, day.count, log_likelihood[index * LANES :])
+            score_published(block, day.cases, log_likelihood[index * LANES :])
         else:
             score_count(streams, block, day, log_likelihood[index * LANES :])
 

@@ -16,10 +16,10 @@ LEAST_NOISE, MOST_NOISE = 1e-4, 1e4
 
 
 class Day(NamedTuple):
-    """`count` is NaN on a day that is not scored."""
+    """`cases` is NaN on a day that is not scored."""
 
     is_published: bool
     continues: bool
-    count: float
+    cases: float
     no_report_chance: float
     late_report_chance: float

@@ -37,8 +37,8 @@ def score_published(block: Floats, count: float, out: Doubles) -> None:
 def score_count(streams: Floats, block: Floats, day: Day, out: Doubles) -> None:
     """No report, or a negative binomial one with variance m + (ρm)². Updates the backlog."""
     out_of_line()
-    if day.count > 0:
-        _score_report(block, day.count, math.log1p(-day.no_report_chance), out)
+    if day.cases > 0:
+        _score_report(block, day.cases, math.log1p(-day.no_report_chance), out)
         return
     levels = streams[UNIFORM_ROW]
     uniform(streams, levels)
