@@ -103,6 +103,7 @@ class SimulationPage(QWidget):
     def show_outcome(self, outcome: work.Outcome, shown: int) -> None:
         if outcome.run is None:
             return
+        self.plot.events(outcome.run.events)
         rank = [start.number for start in outcome.fit.starts].index(shown)
         for name, value in self.values.items():
             value.setText(f"{outcome.run.tables['derived'][name][rank]:.4g}")

@@ -156,9 +156,8 @@ class FitWorkspace(Workspace):
             ),
             self.tr("Best so far: {0}").format(outcome.run.headline) if outcome.run else "",
         )
-        if outcome.run:  # Offered at every frame, as autosaves are spaced out.
-            self.context.run_progressed.emit(outcome.run)
         if is_news:
+            self.context.run_progressed.emit(outcome.run)
             self.run_changed.emit()
 
     def _on_result(self, job: Job, outcome: work.Outcome) -> None:
