@@ -38,7 +38,8 @@ class BoxPage(QWidget):
         self.panel = LivePanel(self.player)
         self.scrubber = QSlider(Qt.Orientation.Horizontal)
         describe(self.scrubber, self.tr("Day"), self.tr("Wind the run back or forward"))
-        self.member = QSpinBox(minimum=1, maximum=MOST_RUNS, keyboardTracking=False)
+        self.member = QSpinBox(minimum=1, maximum=MOST_RUNS)
+        self.member.setKeyboardTracking(False)
         describe(self.member, self.tr("Run number"), self.tr("Which run of the ensemble to watch"))
         self.next_button = button(
             self.tr("Next outbreak"),

@@ -85,8 +85,9 @@ class EnsemblePage(QWidget):
             self.tr("MAE"): summary["mae"],
             self.tr("RMSE"): summary["rmse"],
             self.tr("MAPE, %"): summary["mape"].round(),
-            self.tr("Note"): summary["note"],
         }
+        errors = {name: values for name, values in errors.items() if np.isfinite(values).any()}
+        errors[self.tr("Note")] = summary["note"]
         self.summary.show_peaks({self.tr("Model"): summary["label"]}, summary, errors)
 
     def _list_runs(self) -> None:

@@ -17,7 +17,8 @@ class ForecastPage(QWidget):
         super().__init__()
         self._study: StoredStudy | None = None
         self.sentence = label(role="heading", wrap=True)
-        self.weeks_seen = QSlider(Qt.Orientation.Horizontal, pageStep=1)
+        self.weeks_seen = QSlider(Qt.Orientation.Horizontal)
+        self.weeks_seen.setPageStep(1)
         describe(
             self.weeks_seen,
             self.tr("Weeks seen"),

@@ -104,7 +104,9 @@ class LivePanel(QWidget):
     def _add_slider(
         self, name: str, tip: str, apply: Callable[["Playback", float], None]
     ) -> tuple[QSlider, QLabel]:
-        slider = QSlider(Qt.Orientation.Horizontal, singleStep=5, pageStep=25)
+        slider = QSlider(Qt.Orientation.Horizontal)
+        slider.setSingleStep(5)
+        slider.setPageStep(25)
         describe(slider, name, tip)
         slider.valueChanged.connect(
             lambda value: self._player.change(lambda playback: apply(playback, value / 100))

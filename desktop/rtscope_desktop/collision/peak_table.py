@@ -42,6 +42,7 @@ class PeakTable(TableView):
         self.resizeColumnsToContents()
         for column in range(header.count()):
             self.setColumnWidth(column, self.columnWidth(column) + line // 2)
+        header.resizeSection(header.count() - 1, line)  # So that it takes just what is left.
         header.setStretchLastSection(True)
         self.setFixedHeight((self.model().rowCount() + 1) * line + 11)
 

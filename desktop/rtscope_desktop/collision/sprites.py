@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 import pyqtgraph as pg
@@ -88,4 +89,5 @@ class Sheet:
         fragments[:, 2] = self._side * (offsets[1] * self._phases + offsets[0])
         fragments[:, 3] = self._side * kinds
         fragments[:, 4:] = self._side, self._side, 1, 1, 0, 1  # Size, scale, rotation, opacity.
-        painter.drawPixmapFragments(*self._fragments.drawargs(), self._pixmap)
+        arguments: tuple[Any, ...] = (*self._fragments.drawargs(), self._pixmap)
+        painter.drawPixmapFragments(*arguments)

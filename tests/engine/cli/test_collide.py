@@ -144,7 +144,7 @@ def test_either_tokyo_file_needs_no_further_flag(collide, outside_data, name):
     assert table.observed.max() == pytest.approx(39.4, abs=0.2)
 
 
-def test_the_flags_and_the_window_import_nothing_heavy():
+def test_the_flags_and_reading_a_run_import_nothing_heavy():
     code = (
         "import sys, rtscope.cli.collide, rtscope.analysis.collision.stored,"
         "rtscope.analysis.collision.wording;"

@@ -41,7 +41,8 @@ def r_from_daily(daily: ArrayLike, infectious_days: float) -> Doubles:
     pressure = np.convolve(cases, _infectivity(infectious_days))[: len(cases)]
     caused = np.concatenate([[0.0], cases[1:]])
     effect, cause = (np.convolve(part, np.ones(7))[: len(cases)] for part in (caused, pressure))
-    return effect / np.where(cause > 0, cause, np.nan)
+    r: Doubles = effect / np.where(cause > 0, cause, np.nan)
+    return r
 
 
 def _infectivity(infectious_days: float) -> Doubles:

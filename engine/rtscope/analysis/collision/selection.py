@@ -58,7 +58,7 @@ def select_runs(
             allowed = settings.tolerance * observed[week] * (1 + 1e-12)
             kept = kept & (np.abs(weekly[:, week - 1] - observed[week]) <= allowed)
         if unknown:
-            remedy = " A preset has only the peak: open a data file." if season.is_preset else ""
+            remedy = " That needs a data file." if season.is_preset else ""
             note = f"No run is kept: there is no report for {_name_weeks(unknown)}.{remedy}"
         elif not eligible.any():
             note = f"No run is kept: none had more than {settings.takeoff_cases} cases."

@@ -79,11 +79,11 @@ times: Callable[[float, float], float] = intrinsic(_declare_times)
 lowest_bit: Callable[[int], int] = intrinsic(_declare_lowest_bit)
 
 nonzero: Callable[[Any, int], int] = intrinsic(_declare_nonzero)
-"""`nonzero(values, first)` has bit k set if `values[first + k]` is not 0. It reads BLOCK values."""
+"""`nonzero(values, first)` has bit k set if `values[first + k]` is not 0, for k below BLOCK."""
 
 near: Callable[[Doubles, Doubles, int, int, float], int] = intrinsic(_declare_near)
 """`near(xs, ys, disc, first, limit)` has bit k set if the squared distance from `disc` to disc
-`first + k` is under `limit`. It reads WINDOW discs at once, so the arrays need that much padding."""
+`first + k` is under `limit`. It reads WINDOW discs at once, so the arrays must be padded."""
 
 
 @inline

@@ -20,7 +20,8 @@ def daily_pace(settings: CollisionSettings) -> Doubles:
 def frame_steps(settings: CollisionSettings) -> Doubles:
     """The time step that leads to each frame. Slowing every disc is the same as shortening it."""
     pace = np.repeat(daily_pace(settings), settings.frames_per_day)
-    return settings.time_step * np.concatenate([[0.0], pace])
+    steps: Doubles = settings.time_step * np.concatenate([[0.0], pace])
+    return steps
 
 
 class Box:

@@ -1,10 +1,12 @@
 """One run that can be watched: played, wound to any frame, and meddled with."""
 
+from copy import deepcopy
+
 import numpy as np
 from numpy.typing import NDArray
 
 from rtscope.models.collision.box import Box, frame_steps
-from rtscope.models.collision.kernels import NEVER
+from rtscope.models.collision.kernels import NEVER, Discs
 from rtscope.models.collision.settings import CollisionSettings
 from rtscope.models.collision.transmission import highest_r0, matching_sir, transmission_chance
 from rtscope.models.sir import Compartments
@@ -30,7 +32,7 @@ class Playback:
         self._pace = np.ones(settings.frames + 1)
         self._by_hand: dict[int, list[int]] = {}
         self._snapshot_every = -(-settings.frames // _MOST_SNAPSHOTS)
-        self._snapshots: dict[int, list[NDArray[np.generic]]] = {}
+        self._snapshots: dict[int, Discs] = {}
         self._remember()
 
     @property
@@ -59,8 +61,7 @@ class Playback:
         box, goal = self._box, min(max(frame, 0), self.settings.frames)
         nearest = max(saved for saved in self._snapshots if saved <= goal)
         if not nearest <= box.frame <= goal:
-            for array, saved in zip(box.discs, self._snapshots[nearest], strict=True):
-                array[...] = saved
+            box.discs = deepcopy(self._snapshots[nearest])
             box.frame = nearest
         if most_steps is not None:
             goal = min(goal, box.frame + most_steps)
@@ -149,4 +150,4 @@ class Playback:
         self.changed = True
 
     def _remember(self) -> None:
-        self._snapshots[self.frame] = [array.copy() for array in self._box.discs]
+        self._snapshots[self.frame] = deepcopy(self._box.discs)

@@ -14,6 +14,7 @@ from rtscope.sampling.blocks import Doubles
 
 _PILOT_CONTACTS = 100_000  # Measures the rate to within 1%.
 _PILOT_FRAMES = 10_000
+_PILOT_DISC_FRAMES = 1_000_000  # In a huge box only some discs are followed, to bound the memory.
 _MOTION_SETTINGS = (
     "contact_rule", "discs", "radius", "speed", "speed_spread", "time_step", "frames_per_day",
     "infectious_days",
@@ -69,8 +70,9 @@ def people_met(settings: CollisionSettings) -> Doubles:
 @functools.lru_cache(maxsize=16)
 def _measure_meetings(pilot: CollisionSettings) -> Doubles:
     period = pilot.infectious_frames
+    followed = min(pilot.discs, _PILOT_DISC_FRAMES // period)
     box = Box(pilot, chance=0.0, member=0)
-    pairs = np.zeros(period + 1)
+    people = np.zeros(period + 1)
     periods = contacts = 0
     while contacts < _PILOT_CONTACTS and periods * period < _PILOT_FRAMES:
         periods += 1
@@ -78,11 +80,13 @@ def _measure_meetings(pilot: CollisionSettings) -> Doubles:
         met = []
         for _ in range(period):
             box.advance()
-            met.append(box.last_contacts())
-        _, meetings = np.unique(np.concatenate(met), return_counts=True)
-        pairs += np.bincount(meetings, minlength=period + 1)
+            pairs = box.last_contacts()
+            met.append(pairs[pairs >> 32 < followed])
+        pairs, meetings = np.unique(np.concatenate(met), return_counts=True)
+        followed_in_pair = 1 + (pairs & 0xFFFFFFFF < followed)
+        people += np.bincount(meetings, followed_in_pair, minlength=period + 1)
         contacts += meetings.sum()
-    return 2 * pairs / (periods * pilot.discs)
+    return people / (periods * followed)
 
 
 def matching_sir(settings: CollisionSettings, r0: Doubles | float, pace: Doubles) -> Compartments:

@@ -3,10 +3,12 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 from scipy import stats
 
 from rtscope.analysis.collision.ensemble import run_ensemble
-from rtscope.analysis.collision.forecast import forecast_score, forecast_season
+from rtscope.analysis.collision.forecast import LEVELS, forecast_score, forecast_season
 from rtscope.analysis.collision.reproduction import weekly_sums
 from rtscope.analysis.collision.seasons import Season, presets, published_figures
 from rtscope.analysis.collision.selection import (
@@ -66,7 +68,7 @@ def test_presets_run_without_data_and_give_the_papers_sir_peak(season):
     assert summary(run, "sir")["peak_week"] == week
     assert summary(run, "sir")["peak_size"] == pytest.approx(size, rel=0.02)
     assert np.isnan(summary(run, "sir")["mae"])
-    assert "open a data file" in summary(run, "model2")["note"]
+    assert "needs a data file" in summary(run, "model2")["note"]
     assert "forecast" not in run.tables
 
 
@@ -124,6 +126,37 @@ def test_a_peak_after_the_last_week_is_warned_of():
     assert any("peak in week 6, after the runs end" in text for text in run.details["warnings"])
 
 
+@pytest.mark.slow
+@given(
+    reports=st.lists(st.none() | st.sampled_from([-1.0, 0.0, 2.0, 40.0]), max_size=5),
+    values=st.fixed_dictionaries(
+        {"discs": st.sampled_from([2, 30]), "runs": st.sampled_from([1, 2, 5])},
+        optional={
+            "r0": st.sampled_from([0, 3]),
+            "radius": st.sampled_from([1e-5, 0.06]),
+            "speed": st.sampled_from([0, 25]),
+            "days": st.sampled_from([7, 14, 27]),
+            "frames_per_day": st.just(1),
+            "infectious_days": st.sampled_from([1, 2.5, 60]),
+            "first_cases": st.just(2),
+            "holiday_speed": st.sampled_from([0, 2]),
+            "onset_week": st.just(50),
+            "took_off_only": st.just(True),
+            "interval": st.just("runs"),
+        },
+    ),
+)
+def test_extreme_settings_and_scant_reports_give_a_sound_run(reports, values, tmp_path):
+    settings = CollisionSettings(**values)
+    run = run_study(replace(SEASON, reports=(2.0, *reports)), settings, threads=1)
+    save_run(run, tmp_path / "a.rtrun")
+    assert "nan" not in " ".join([run.headline, *run.details["assumptions"]])
+    assert run.tables["runs"]["cases"].max() <= settings.discs
+    assert not (run.results["model1_low"] > run.results["model1_high"]).any()
+    if forecast := run.tables.get("forecast"):
+        assert "nan" not in describe_forecast(forecast, default_weeks_seen(forecast))
+
+
 def test_intervals():
     weekly = np.random.default_rng(1).normal(50, 5, (40, 1))
     expected = stats.ttest_1samp(weekly[:, 0], 0).confidence_interval()
@@ -176,16 +209,14 @@ def test_reports_unlike_any_run_widen_the_forecast_and_say_so():
 @pytest.mark.slow
 def test_the_forecast_is_calibrated_and_sharper_on_the_boxs_own_epidemics():
     weekly = weekly_sums(run_ensemble(SETTINGS.changed(runs=900, days=119)).daily)
-    runs, held, gains = weekly[:500], [], []
-    for truth in weekly[500:][weekly[500:, :4].min(axis=1) > 0]:
-        made, size = forecast_season(runs, truth[:4]), truth.max()
-        week = peaks_of(truth[None])[0][0]
-        held.append(
-            [q[0] <= x <= q[-1] for q, x in ((made.peak_week, week), (made.peak_size, size))]
-        )
-        blind = np.quantile(
-            np.maximum(runs[:, 4:].max(axis=1), truth[:4].max()), [0.05, 0.25, 0.5, 0.75, 0.95]
-        )
-        gains.append([forecast_score(made.peak_size, size), forecast_score(blind, size)])
+    runs, held, scores = weekly[:500], [], []
+    for truth in weekly[500:]:
+        made = forecast_season(runs, truth[:4])
+        (week,), (size,) = peaks_of(truth[None])
+        blind = np.quantile(np.maximum(runs[:, 4:].max(axis=1), truth[:4].max()), LEVELS)
+        scores.append([forecast_score(made.peak_size, size), forecast_score(blind, size)])
+        if truth[3]:  # Any forecast holds the peak of an outbreak that is over.
+            made_and_true = ((made.peak_week, week), (made.peak_size, size))
+            held.append([q[0] <= value <= q[-1] for q, value in made_and_true])
     assert (np.mean(held, axis=0) > 0.84).all()  # 90%, less three standard errors.
-    assert stats.ttest_rel(*np.transpose(gains), alternative="less").pvalue < 0.01
+    assert stats.ttest_rel(*np.transpose(scores), alternative="less").pvalue < 0.01

@@ -34,7 +34,7 @@ def test_the_measured_rate_is_that_of_a_gas_of_discs_when_steps_are_short():
 
 
 def test_a_larger_crowd_keeps_the_contact_rate():
-    assert contacts_per_day(ONCE.with_crowd(10_000)) == pytest.approx(
+    assert contacts_per_day(ONCE.with_crowd(50_000)) == pytest.approx(
         contacts_per_day(ONCE), rel=0.03
     )
 
