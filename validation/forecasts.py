@@ -1,4 +1,4 @@
-"""Case forecasts against no change, from 60 cut-off dates in each of ten prefectures."""
+"""Case forecasts against no change, from 150 cut-off dates in each of ten prefectures."""
 
 from collections.abc import Iterator
 
@@ -10,7 +10,7 @@ from validation.outside import prefectures
 
 # The ten most populous.
 _REGIONS = "Tokyo Kanagawa Osaka Aichi Saitama Chiba Hyogo Hokkaido Fukuoka Shizuoka"
-_CUTOFFS = 60
+_CUTOFFS = 150
 
 
 def measure() -> Iterator[Figure]:
@@ -26,7 +26,7 @@ def measure() -> Iterator[Figure]:
         )
         title = f"{'One day' if target == 'cases' else 'Week total'}, {horizon} days ahead"
         each = scores["relative_wis"][:, row]
-        detail = f"{each.min():.2f} ({names[each.argmin()]}) to {each.max():.2f} ({names[each.argmax()]})"
+        detail = " to ".join(f"{each[at]:.2f} ({names[at]})" for at in np.argsort(each)[[0, -1]])
         yield Figure(
             f"{title}: WIS over no change's", wis / baseline, "", at_most=0.85, detail=detail
         )

@@ -1,7 +1,7 @@
 """How forecasts made on past dates would have scored, against a forecast of no change."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -67,6 +67,9 @@ def backtest(
     targets = _targets(observations, daily)
     chosen = _choose_cutoffs(observations, horizons[-1], cutoffs)
     rows: list[dict[str, Any]] = []
+    if settings is None or settings.method == "adaptive":  # Its cases owe nothing to T, R or D.
+        blank = np.full(len(observations), np.nan)
+        observations = replace(observations, treated=blank, recovered=blank, deaths=blank)
     workers = Workers(1)  # A forecast's few paths gain nothing from more.
     with Estimator(observations, settings, threads=threads) as estimator:
         for cutoff in chosen:

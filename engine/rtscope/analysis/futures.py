@@ -66,7 +66,7 @@ def persistence(run: Run) -> float:
     misses = actual - implied * products / (squares + 1e-9)
     variance = (weights @ misses**2 + 0.02) / (weights.sum() + 0.2)
     prior = variance / _PERSISTENCE_SD**2
-    return float(np.clip((products + prior * _USUAL_PERSISTENCE) / (squares + prior), 0.1, 1))
+    return float(np.clip((products + prior * _USUAL_PERSISTENCE) / (squares + prior), 0.25, 1))
 
 
 def _simulate_agents(

@@ -91,7 +91,9 @@ class AdaptiveTracker:
         rows = [model.rt_row(day) for day in range(done - days, done - lead)]
         tail = particles.summarise(rows) if rows else []
         if ahead := range(max(lead - days, 0) + 1, lead + 1):
-            rt = model.project(particles.state, particles.workers, self._projection_key, ahead)
+            rt = model.project(
+                particles.state, particles.workers, self._projection_key, done, ahead
+            )
             tail += summarise_rows(particles.workers, rt, range(len(ahead)), particles.weights)
         return tail
 

@@ -20,13 +20,16 @@ _BUSY_PEOPLE, _BUSY_DAYS = 10, 14
 class Level:
     """A scalar Kalman filter whose noise is the recent size of its own misses.
 
+    A stream that `may_fade`, as deaths do, is judged by its pace when it last changed alone.
+
     Attributes:
         daily_variance: what a day adds to `variance`.
         unchecked: the flow since the last report that was believed.
         believed: the last days' reports, latest first; blank where missing, frozen or reset.
     """
 
-    def __init__(self, *, is_cumulative: bool) -> None:
+    def __init__(self, *, is_cumulative: bool, may_fade: bool = False) -> None:
+        self._may_fade = may_fade
         self._is_cumulative = is_cumulative
         self.value = self._last_report = math.nan
         self.variance = self.daily_variance = self.unchecked = 0.0
@@ -36,6 +39,11 @@ class Level:
     @property
     def has_begun(self) -> bool:
         return math.isfinite(self.value)
+
+    @property
+    def is_stalled(self) -> bool:
+        """Whether it has begun, yet for over a week has had no report that could be believed."""
+        return self.has_begun and self._days_unchecked > 7
 
     def move(self, change: float) -> None:
         if self.has_begun:
@@ -47,7 +55,9 @@ class Level:
         """`pace` is how many people a day the model has entering or leaving the stream."""
         self._days_unchanged += 1
         self._days_unchecked += 1
-        is_believed = self._is_believable(report)
+        is_believed = self._is_believable(
+            report, self._pace if self._may_fade else max(self._pace, pace)
+        )
         self.believed = np.append(report if is_believed else np.nan, self.believed[:-1])
         if not is_believed:
             return
@@ -78,11 +88,11 @@ class Level:
         self.value, self.variance, self.daily_variance, self.unchecked = numbers[:4]
         self._last_report, self._pace, self._days_unchanged, self._days_unchecked = numbers[4:]
 
-    def _is_believable(self, report: float) -> bool:
+    def _is_believable(self, report: float, pace: float) -> bool:
         if not report >= 0:
             return False
         if report == self._last_report:
-            return self._pace * min(self._days_unchanged, _BUSY_DAYS) < _BUSY_PEOPLE
+            return pace * min(self._days_unchanged, _BUSY_DAYS) < _BUSY_PEOPLE
         if self._is_cumulative:
             return not report < self._last_report / 2 - _BUSY_PEOPLE
         return not (report == 0 and self._last_report > 5 * _BUSY_PEOPLE)

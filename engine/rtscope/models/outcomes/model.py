@@ -17,6 +17,7 @@ from rtscope.models.renewal.diseases import LONGEST_LAG, daily_gamma
 from rtscope.summary import Summary
 
 _STAYS = np.geomspace(0.5, 60, 96)
+_OFF_THE_SCALE = 52  # Nobody is being discharged: the stay is not known.
 _STAY_VARIATION = 0.5
 _LONGEST_STAY = LONGEST_LAG + 2
 _DEATH_PROBABILITIES = np.geomspace(1e-5, 1, 128)
@@ -30,7 +31,7 @@ class Outcomes:
         self._stay = GridFilter(_STAYS, median=10, spread=0.8, step=0.025)
         self._death = GridFilter(_DEATH_PROBABILITIES, median=0.01, spread=2.0, step=0.04)
         self._levels = {
-            name: Level(is_cumulative=name != "treated")
+            name: Level(is_cumulative=name != "treated", may_fade=name == "deaths")
             for name in ("treated", "recovered", "deaths")
         }
         # Latest first. `_is_guess` marks the days before the data, taken to be like the first.
@@ -61,7 +62,7 @@ class Outcomes:
             levels[name].correct(reports[name], pace)
         self._learn()
         after = self._level_summaries()
-        if "treated" in after or "recovered" in after:
+        if after.keys() & {"treated", "recovered"} and self._stay.mean < _OFF_THE_SCALE:
             after["treatment_days"] = self._stay.summary()
         if "deaths" in after:
             after["death_probability"] = self._death.summary()
@@ -77,7 +78,7 @@ class Outcomes:
         def draw(grid: GridFilter) -> NDArray[np.int64]:
             now = generator.choice(len(grid.values), paths, p=grid.chances)
             spread = grid.step * np.sqrt(days / 2) / np.log(grid.values[1] / grid.values[0])
-            later = np.rint(generator.normal(now, spread)).astype(np.int64)
+            later: NDArray[np.int64] = np.rint(generator.normal(now, spread)).astype(np.int64)
             return later.clip(0, len(grid.values) - 1)
 
         staying, death = _staying()[draw(self._stay)], self._death.values[draw(self._death)]
@@ -132,7 +133,8 @@ class Outcomes:
 
     def _treated(self, back: int) -> Series:
         """T some days back, for each mean stay."""
-        return _staying() @ self._admissions[back : back + _LONGEST_STAY]
+        treated: Series = _staying() @ self._admissions[back : back + _LONGEST_STAY]
+        return treated
 
     def _leaving(self, days: int) -> Series:
         """How many left treatment in the last days, for each mean stay."""
@@ -144,7 +146,9 @@ class Outcomes:
         guessed = _staying() @ (self._admissions * self._is_guess)[:_LONGEST_STAY]
         expected = self._treated(0)
         doubt = 0.5 * float(self._stay.chances @ (guessed / (expected + 1)))
-        if treated[0] >= 0:
+        # Where T is what R leaves over, it swells once R stops.
+        is_swelling = self._levels["recovered"].is_stalled
+        if treated[0] >= 0 and not is_swelling:
             # T's errors last for days, so each report counts for a third.
             self._stay.update(_log_likelihood(treated[0], expected, 0.05 + doubt) / 3)
         elif np.isnan(treated).all() and (rise := _rise(recovered)):

@@ -176,35 +176,47 @@ def _infect(
 
 @kernel
 def project(
-    queue: Integers, scratch: Floats, state: Floats, reach: Doubles, key: int, out: Floats
+    queue: Integers,
+    scratch: Floats,
+    state: Floats,
+    earlier_row: int,
+    reach: Doubles,
+    key: int,
+    out: Floats,
 ) -> None:
     """Rt some days past the front, in one draw. A row of `out` for each row of `reach`.
 
     A row of `reach` holds the multiples of the trend and of the squared size of a turn, the days,
-    and the chance and variance of a jump. Rows share their draws, so a fan of them is smooth.
+    the chance and variance of a jump, and the share of the change since `earlier_row` that is
+    undone. Rows share their draws, so a fan of them is smooth.
     """
-    streams, event, step = scratch[:STREAM_ROWS], scratch[STREAM_ROWS], scratch[STREAM_ROWS + 1]
+    streams, work = scratch[:STREAM_ROWS], scratch[STREAM_ROWS:]
+    event, step, news = work[0], work[1], work[2]
     while True:
         index = claim(queue)
         if index >= state.shape[0]:
             return
         log_rt, trend = state[index, LOG_RT], state[index, TREND]
         turn_size, step_size = state[index, TURN_SIZE], state[index, STEP_SIZE]
+        earlier = state[index, earlier_row]
+        for lane in range(LANES):
+            news[lane] = log_rt[lane] - log(earlier[lane])
         seed_streams(streams, key, index)
         uniform(streams, event)
         normal(streams, step)
         for row in range(len(reach)):
             carry, turns, days = f32(reach[row, 0]), f32(reach[row, 1]), f32(reach[row, 2])
             jump_chance, jump_variance = f32(reach[row, 3]), f32(reach[row, 4])
-            rt = out[index, row]
+            undone, rt = f32(reach[row, 5]), out[index, row]
             for lane in range(LANES):
-                variance = turns * turn_size[lane] * turn_size[lane]
+                doubt = undone * news[lane]
+                variance = doubt * doubt + turns * turn_size[lane] * turn_size[lane]
                 variance += days * step_size[lane] * step_size[lane]
                 variance += jump_variance if event[lane] < jump_chance else f32(0)
                 moved = (
                     log_rt[lane] + carry * trend[lane] + _fair_step(math.sqrt(variance), step[lane])
                 )
-                rt[lane] = exp(clip(moved, f32(_LEAST_LOG_RT), f32(_MOST_LOG_RT)))
+                rt[lane] = exp(clip(moved - doubt, f32(_LEAST_LOG_RT), f32(_MOST_LOG_RT)))
 
 
 @inline

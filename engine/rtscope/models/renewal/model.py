@@ -29,9 +29,14 @@ from rtscope.sampling.streams import stream_key
 from rtscope.sampling.workers import Workers
 
 DYNAMICS = Dynamics()
-# A forecast soon forgets a calm spell, since calm spells end.
-AHEAD = DYNAMICS._replace(rt_memory=0.95, leap_chance=0.0, turn_size=Habit(0.003, 0.02, 0.1))
-_UNSEEN_TREND_MEMORY = 0.7
+# Calm spells end, and so do spells without cases: a forecast soon forgets them.
+AHEAD = DYNAMICS._replace(
+    rt_memory=0.95, leap_chance=0.0, bursty_import_chance=0.12, turn_size=Habit(0.003, 0.02, 0.1)
+)
+# Beyond the front no report checks Rt. A change of its last few days rests on a few reports and
+# often proves a blip, so part of it is let go; the slower trend is carried on.
+_NEWS_DAYS, _NEWS_DOUBT = 5, 0.4
+_UNSEEN_TREND_MEMORY = 0.85
 
 
 class RenewalModel:
@@ -75,10 +80,14 @@ class RenewalModel:
         workers.run(kernels.score, state, *reading.likelihood, scores)
         return scores
 
-    def project(self, state: Floats, workers: Workers, key: int, ahead: Sequence[int]) -> Floats:
+    def project(
+        self, state: Floats, workers: Workers, key: int, done: int, ahead: Sequence[int]
+    ) -> Floats:
         """`[block, row, lane]` of Rt on each of the days `ahead` of the front."""
         out = aligned_zeros(len(state), len(ahead), LANES)
-        workers.run(kernels.project, state, np.array([_reach(days) for days in ahead]), key, out)
+        ring, reach = self.plan.rt, np.array([_reach(days) for days in ahead])
+        earlier = ring.first + (done - 1 - min(_NEWS_DAYS, ring.length - 1)) % ring.length
+        workers.run(kernels.project, state, earlier, reach, key, out)
         return out
 
     def simulate(
@@ -97,6 +106,7 @@ class RenewalModel:
         """
         plan, centre = self.plan, float(np.median(state[:, LOG_RT]))
         state[:, LOG_RT] -= centre
+        state[:, TREND] += state[:, TREND].mean()  # The filter understates a turn that has begun.
         rt, expected = [], []
         for ahead, multiple in enumerate([1.0] * plan.lead + transmission.tolist()):
             step, left = done + ahead, persistence ** (0.4 + 0.6 * (ahead + 1) / WEEK)
@@ -154,5 +164,6 @@ def _reach(days: int) -> tuple[float, ...]:
     memory = DYNAMICS.trend_memory
     turns = (1 - memory ** np.arange(1, days + 1)) / (1 - memory)
     carry = float(np.sum(_UNSEEN_TREND_MEMORY ** np.arange(1, days + 1)))
+    undone = _NEWS_DOUBT * (1 - 0.5**days)
     jump_chance = days * (DYNAMICS.jump_chance + DYNAMICS.fresh_chance)
-    return carry, float(turns @ turns), float(days), jump_chance, DYNAMICS.jump_size**2
+    return carry, float(turns @ turns), float(days), jump_chance, DYNAMICS.jump_size**2, undone

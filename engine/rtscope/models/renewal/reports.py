@@ -69,6 +69,7 @@ class Reports:
         self.noise = Noise()
         self._waiting = 0  # Days since the last report that was taken in.
         self._silence = 0  # Days that the present run of implausible zeros covers.
+        self._follows_silence = False  # Whether the last report ended such a run.
         self._low = 0.0  # The least that a day's cases may have been, at the last report.
         self._shift_level = 0.0
         self._weekdays = np.zeros((2, WEEK))
@@ -111,6 +112,9 @@ class Reports:
         shift_chance, shift_level = _SHIFT_CHANCE * self.noise.wildness, self._shift_level
         if self._silence > LONGEST_SILENCE:  # The zeros were true after all.
             shift_chance, shift_level, spans = 1.0, 0.0, spans[:1]
+        elif self._silence and self._follows_silence:  # Zeros between all reports: each is a total.
+            spans = spans[-1:]
+        self._follows_silence = 0 < self._silence <= LONGEST_SILENCE
         self._waiting = self._silence = 0
         return replace(
             reading,
@@ -148,15 +152,18 @@ class Reports:
 
     def snapshot(self) -> dict[str, NDArray[Any]]:
         return self.noise.snapshot() | {
-            "reports": np.array([self._waiting, self._silence, self._low, self._shift_level]),
+            "reports": np.array(
+                [self._waiting, self._silence, self._follows_silence, self._low, self._shift_level]
+            ),
             "weekdays": self._weekdays,
             "understood": self._understood,
         }
 
     def restore(self, snapshot: Mapping[str, NDArray[Any]]) -> None:
         self.noise.restore(snapshot)
-        waiting, silence, self._low, self._shift_level = snapshot["reports"].tolist()
+        waiting, silence, follows, self._low, self._shift_level = snapshot["reports"].tolist()
         self._waiting, self._silence = int(waiting), int(silence)
+        self._follows_silence = bool(follows)
         self._weekdays = snapshot["weekdays"].reshape(2, WEEK)
         self._understood = snapshot["understood"].reshape(2, -1)
 

@@ -103,12 +103,26 @@ class AdaptiveSettings(Settings):
                 )
             if len(table) > LONGEST_LAG + 1:
                 raise SettingsError(f"{name} can reach to {LONGEST_LAG} days at most.", name)
+            self._check_moments(prefix)
         if self.generation_time and not any(self.generation_time[1:]):
             raise SettingsError(
                 "generation_time starts at lag 0 and needs some probability at 1 day or more.",
                 "generation_time",
             )
         return self
+
+    def _check_moments(self, prefix: str) -> None:
+        """A gamma that is too wide loses its tail, and with it the mean that was asked for."""
+        mean, sd = getattr(self, f"{prefix}_mean"), getattr(self, f"{prefix}_sd")
+        if mean is None or not sd:
+            return
+        masses = self.delay_distribution() if prefix == "delay" else self.generation_distribution()
+        if abs(mean_and_sd(masses)[0] - mean) > 0.05 * mean + 0.01:
+            raise SettingsError(
+                f"{prefix}_sd ({sd:g}) is too large for a mean of {mean:g} days. "
+                "Give probabilities by day instead.",
+                f"{prefix}_sd",
+            )
 
 
 def _choose(

@@ -31,7 +31,7 @@ def learn_weekdays(cases: Series, case_days: NDArray[np.int64]) -> Weekdays:
     if len(cases) < WEEK or not is_single.any():
         return Weekdays(np.ones(WEEK), np.full(WEEK, _UNSEEN_VARIANCE))
     baseline = _baseline(spread_over_periods(cases, case_days))
-    is_used = is_single & (baseline > 0)
+    is_used = is_single & (baseline > 1e-6)
     baseline = np.where(is_used, baseline, 1.0)
     ratios = _by_week(np.where(is_used, cases / baseline, np.nan), np.nan)
     counting = _by_week(1 / baseline, 1.0)  # The variance of a ratio from counting alone.
