@@ -16,7 +16,9 @@ from common import VERSION
 AWKWARD_NAME = "山田 太郎"
 CASES = "新規 cases.csv"
 SAVED_RUN = "東京 run.rtrun"
+_DAYS = [dt.date(2024, 1, 1) + dt.timedelta(days=day) for day in range(60)]
 _LONGEST_COMMAND_SECONDS = 900
+_SIGNS_OF_FAULT = ("Traceback", "usage:", "[PYI-")  # A failed worker process leaves no other.
 
 
 def expect(condition: object, claim: str) -> None:
@@ -58,7 +60,9 @@ class Installed:
             except subprocess.TimeoutExpired:
                 process.kill()
                 result, messages = process.communicate()
-        is_sound = process.returncode == status and "Traceback" not in messages
+        is_sound = process.returncode == status and not any(
+            sign in messages for sign in _SIGNS_OF_FAULT
+        )
         if not is_sound:
             print(result, messages, f"exit status {process.returncode}", sep="\n")
         expect(is_sound, f"rtscope {' '.join(words)} ({time.monotonic() - began:.1f} s)")
@@ -85,6 +89,8 @@ def exercise(app: Installed) -> None:
     app.call("export", SAVED_RUN, "--report", "報告 1.pdf")
     expect((app.home / "報告 1.pdf").read_bytes().startswith(b"%PDF"), "the briefing is a PDF")
     app.call("baseline", CASES, "--csv", "-")
+    app.call("estimate", CASES, "--method", "published", "--particles", "1000", "--forecast", "7")
+    app.call("batch", _write_regions(app), "--particles", "500", "--threads", "2", "--csv", "-")
     app.call("estimate", "no such file.csv", status=2)
 
     compiled = app.kernels()
@@ -94,9 +100,15 @@ def exercise(app: Installed) -> None:
 
 
 def estimate_steady_cases(app: Installed) -> None:
-    days = (dt.date(2024, 1, 1) + dt.timedelta(days=day) for day in range(60))
-    lines = ["日付,cases", *(f"{day},200" for day in days)]
-    (app.home / CASES).write_text("\n".join(lines), "utf-8")
+    rows = (f"{day},200,{2000 + index % 3}" for index, day in enumerate(_DAYS))
+    (app.home / CASES).write_text("\n".join(["日付,新規陽性者数,treated", *rows]), "cp932")
     table = app.call("estimate", CASES, "--csv", "-", "--save", SAVED_RUN)
     rt = float(list(csv.DictReader(table.splitlines()))[-1]["rt_mean"])
     expect(0.85 < rt < 1.15, f"steady cases give an Rt near 1 ({rt:.2f})")
+
+
+def _write_regions(app: Installed) -> str:
+    """Enough of them for a batch to start worker processes."""
+    rows = (f"{day},Ward {ward},{50 + ward}" for day in _DAYS for ward in range(8))
+    (app.home / "wards.csv").write_text("\n".join(["date,region,cases", *rows]), "utf-8")
+    return "wards.csv"
