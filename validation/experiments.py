@@ -20,6 +20,7 @@ from rtscope.runs.run import Run
 
 _FIRST_DAY = dt.date(2020, 3, 6)
 _SETTLED_FROM = np.datetime64("2020-07-15")
+_REGIONS_THAT_HOLD = ("Tokyo", "Osaka")
 _LASTING_DAYS = 14
 _LONGEST_LAG = 21
 # When the paper's two repeats differed.
@@ -53,11 +54,16 @@ def measure() -> Iterator[Figure]:
 def _sensitivity(title: str, base: Run, other: Run) -> Iterator[Figure]:
     comparison = compare([base, other], PAPER_QUANTITY)
     [agreement], [difference] = comparison.agreement, comparison.differences
-    yield Figure(f"{title}: correlation of Rt", agreement.correlation, "")
-    yield Figure("  mean difference", agreement.mean_difference, "")
+    yield Figure(f"{title}: correlation of Rt", agreement.correlation, "", at_least=0.9)
+    yield Figure("  mean difference", agreement.mean_difference, "", at_least=0)
     yield Figure("  mean absolute difference", agreement.mean_absolute_difference, "")
-    yield Figure("  days on which Rt is larger", 100 * float(np.mean(difference.centre > 0)), "%")
-    yield Figure("  days on the same side of 1", 100 * agreement.same_side_of_1, "%")
+    yield Figure(
+        "  days on which Rt is larger",
+        100 * float(np.mean(difference.centre > 0)),
+        "%",
+        at_least=60,
+    )
+    yield Figure("  days on the same side of 1", 100 * agreement.same_side_of_1, "%", at_least=85)
     gaps = _crossing_gaps(comparison.crossings, comparison.labels[0])
     widest = sorted(gaps, key=gaps.__getitem__, reverse=True)[:2]
     detail = f"of {len(gaps)}; widest " + ", ".join(f"{gaps[day]} days at {day}" for day in widest)
@@ -103,10 +109,15 @@ def _seeds(runs: Sequence[Run]) -> Iterator[Figure]:
     )
     detail = f"at most {sd.max():.2f}, on {dates[sd.argmax()]}"
     yield Figure("  SD of Rt on the median day", float(np.median(sd)), "", detail=detail)
-    yield Figure("  rank correlation of SD with resampling frequency", spread.correlation, "")
+    yield Figure(
+        "  rank correlation of SD with resampling frequency", spread.correlation, "", at_least=0.3
+    )
+    elsewhere = np.full(len(dates), True)
     for first, last in _UNSTABLE:
         within = (dates >= np.datetime64(first)) & (dates <= np.datetime64(last))
         yield Figure(f"  mean SD from {first} to {last}", float(sd[within].mean()), "")
+        elsewhere &= ~within
+    yield Figure("  mean SD on all other days", float(sd[elsewhere].mean()), "")
 
 
 def _region(run: Run) -> Iterator[Figure]:
@@ -118,11 +129,23 @@ def _region(run: Run) -> Iterator[Figure]:
         early = days[days + lag < len(ours)]
         by_lag.append(float(np.corrcoef(ours[early + lag], theirs[early])[0, 1]))
     region, best = run.observations.region, int(np.argmax(by_lag))
+    holds = region in _REGIONS_THAT_HOLD
     detail = f"{by_lag[best]:.2f} with ours moved {best} days earlier"
-    yield Figure(f"{region}: correlation with Toyo Keizai's Rt", by_lag[0], "", detail=detail)
+    yield Figure(
+        f"{region}: correlation with Toyo Keizai's Rt",
+        by_lag[0],
+        "",
+        at_least=0.7 if holds else None,
+        detail=detail,
+    )
     yield Figure("  mean absolute difference", float(np.abs(ours - theirs)[days].mean()), "")
     roughness = [np.nanmean(np.abs(np.diff(each[days[0] :]))) for each in (ours, theirs)]
-    yield Figure("  day-to-day change, as a share of theirs", roughness[0] / roughness[1], "")
+    yield Figure(
+        "  day-to-day change, as a share of theirs",
+        roughness[0] / roughness[1],
+        "",
+        at_most=1 if holds else None,
+    )
     yield Figure(
         "  days on which the filter is lost", int(np.sum(run.results["health"] == "lost")), "days"
     )

@@ -14,8 +14,8 @@ from rtscope.runs.run import Run, Table
 from rtscope_desktop.compare.comparison_plots import ComparisonPlots
 from rtscope_desktop.context import Context
 from rtscope_desktop.exporting.exporter import Exporter
-from rtscope_desktop.jobs import Job
-from rtscope_desktop.widgets.basics import Choice, button, describe, label, row
+from rtscope_desktop.jobs import LatestJob
+from rtscope_desktop.widgets.basics import Choice, describe, label, menu_button, row
 from rtscope_desktop.widgets.table_view import TableView
 
 _Result = tuple[Comparison, SeedSpread | None]
@@ -28,10 +28,10 @@ class ComparisonView(QWidget):
         super().__init__()
         self.comparison: Comparison | None = None
         self._spread: SeedSpread | None = None
-        self._context, self._prompt = context, prompt
+        self._prompt = prompt
         self._runs: list[Run] = []
         self.wanted_quantity: str | None = None
-        self._job: Job | None = None
+        self._job = LatestJob(context.jobs)
         self._exporter = Exporter(context, self)
         self.plots = ComparisonPlots()
         self.remarks = label(role="small", wrap=True)
@@ -54,12 +54,10 @@ class ComparisonView(QWidget):
     def show_runs(self, runs: Sequence[Run]) -> None:
         """The first is the reference."""
         self._runs = list(runs)
-        if self._job:
-            self._job.abandon()
-            self._job = None
+        self._job.abandon()
         if runs:
             work = partial(_compare, list(runs), self.wanted_quantity)
-            self._job = self._context.jobs.start(lambda _: work(), self._show, self._show_nothing)
+            self._job.start(lambda _: work(), self._show, self._show_nothing)
         else:
             self._show_nothing(self._prompt)
 
@@ -80,8 +78,10 @@ class ComparisonView(QWidget):
         for box in (self.bands, self.show_spread):
             box.setChecked(True)
             box.toggled.connect(self._draw)
-        self.export_button = button(tr("Export CSV…"), tr("Write this comparison"), lambda: None)
-        menu = QMenu(self.export_button)
+        menu = QMenu(self)
+        self.export_button = menu_button(
+            tr("Comparison as CSV"), tr("Write one of its tables"), menu
+        )
         tables: list[tuple[str, str, Callable[[Comparison], Table]]] = [
             (tr("Every run's results…"), "results", Comparison.results_table),
             (tr("Differences…"), "differences", Comparison.differences_table),
@@ -92,7 +92,6 @@ class ComparisonView(QWidget):
         ]
         for text, stem, build in tables:
             self._spread_action = menu.addAction(text, partial(self._export, stem, build))
-        self.export_button.setMenu(menu)
 
     def _make_tables(self) -> None:
         self.tabs = QTabWidget()
@@ -116,7 +115,7 @@ class ComparisonView(QWidget):
             self._exporter.table(partial(build, self.comparison), f"comparison-{stem}")
 
     def _show_nothing(self, message: str) -> None:
-        self._job = self.comparison = self._spread = None
+        self.comparison = self._spread = None
         self.plots.show_message(message)
         self.quantity.clear()
         for table in (self.agreement, self.settings, self.crossings):
@@ -124,7 +123,6 @@ class ComparisonView(QWidget):
         self._show_controls([])
 
     def _show(self, result: _Result) -> None:
-        self._job = None
         comparison, self._spread = result
         self.comparison = comparison
         self.quantity.clear()

@@ -7,7 +7,7 @@ from PySide6.QtGui import QIcon, QKeySequence, QPixmap, QShortcut
 from PySide6.QtWidgets import QListWidget, QListWidgetItem, QVBoxLayout, QWidget
 
 from rtscope.analysis.compare import distinct_labels
-from rtscope.runs.library import Entry
+from rtscope.runs.listing import Entry
 from rtscope.runs.run import Run
 from rtscope_desktop.compare.comparison_view import ComparisonView
 from rtscope_desktop.compare.drawing import colour_of

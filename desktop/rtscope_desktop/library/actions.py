@@ -6,7 +6,7 @@ from PySide6.QtCore import QObject, Qt, Signal
 from PySide6.QtGui import QAction, QKeySequence
 from PySide6.QtWidgets import QWidget
 
-from rtscope.runs.library import Entry, format_size
+from rtscope.runs.listing import Entry, format_size
 from rtscope_desktop.context import Context
 from rtscope_desktop.library.keeper import Keeper
 

@@ -4,7 +4,7 @@ from PySide6.QtCore import QEvent, QObject
 from PySide6.QtWidgets import QLineEdit, QPlainTextEdit, QVBoxLayout, QWidget
 
 from rtscope.runs.labels import LONGEST_NAME
-from rtscope.runs.library import Entry, format_size
+from rtscope.runs.listing import Entry, format_size
 from rtscope_desktop.library.entries import result_of
 from rtscope_desktop.library.keeper import Keeper
 from rtscope_desktop.widgets.basics import describe, label

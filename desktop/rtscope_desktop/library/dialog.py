@@ -18,7 +18,8 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from rtscope.runs.library import TRASH_DAYS, Entry, format_size
+from rtscope.runs.library import TRASH_DAYS
+from rtscope.runs.listing import Entry, format_size
 from rtscope.runs.run import Run
 from rtscope_desktop.context import Context
 from rtscope_desktop.exporting.exporter import Exporter
@@ -27,7 +28,7 @@ from rtscope_desktop.library.details import Details
 from rtscope_desktop.library.entries import made_at, result_of
 from rtscope_desktop.library.keeper import Keeper
 from rtscope_desktop.widgets.banner import Banner
-from rtscope_desktop.widgets.basics import ElidedLabel, button, describe, row
+from rtscope_desktop.widgets.basics import ElidedLabel, button, describe, menu_button, row
 from rtscope_desktop.widgets.table_view import TableView
 
 _SIZE = QSize(1080, 600)
@@ -98,8 +99,8 @@ class LibraryDialog(QDialog):
         self.duplicate_button = _button_for(actions.duplicate)
         self.drop_button = _button_for(actions.drop)
         self.delete_button = _button_for(actions.delete)
-        self.export_button = button(tr("Export…"), tr("Write this run to a file"), lambda: None)
-        menu, exporter = QMenu(self.export_button), self._exporter
+        menu, exporter = QMenu(self), self._exporter
+        self.export_button = menu_button(tr("Export"), tr("Write this run to a file"), menu)
         for text, write in (
             (tr("Run file…"), exporter.save_as),
             (tr("Results as CSV…"), exporter.csv),
@@ -107,7 +108,6 @@ class LibraryDialog(QDialog):
             (tr("PDF briefing…"), exporter.briefing),
         ):
             menu.addAction(text, partial(self._export, write))
-        self.export_button.setMenu(menu)
         self.restore_button = button(
             tr("Restore"),
             tr("Bring the selected runs back"),

@@ -15,7 +15,7 @@ from PySide6.QtCore import (
 from PySide6.QtGui import QFontMetrics, QPainter
 from PySide6.QtWidgets import QStyle, QStyledItemDelegate, QStyleOptionViewItem
 
-from rtscope.runs.library import Entry
+from rtscope.runs.listing import Entry
 from rtscope_desktop.theme import theme
 from rtscope_desktop.widgets.basics import tooltip
 

@@ -10,7 +10,8 @@ from PySide6.QtCore import QObject, Qt, QTimer, Signal
 from PySide6.QtGui import QGuiApplication
 
 from rtscope.errors import RtScopeError
-from rtscope.runs.library import DiskUse, Entry, Library, Listing
+from rtscope.runs.library import Library
+from rtscope.runs.listing import DiskUse, Entry, Listing
 from rtscope.runs.run import Run
 from rtscope.runs.run_file import CheckpointError
 from rtscope_desktop.context import Context

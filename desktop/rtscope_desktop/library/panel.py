@@ -3,7 +3,7 @@
 from PySide6.QtCore import QItemSelectionModel, QSize, Qt
 from PySide6.QtWidgets import QLineEdit, QListView, QVBoxLayout, QWidget
 
-from rtscope.runs.library import Entry
+from rtscope.runs.listing import Entry
 from rtscope_desktop.context import Context
 from rtscope_desktop.library.actions import RunActions
 from rtscope_desktop.library.dialog import show_library

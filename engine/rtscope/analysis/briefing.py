@@ -25,7 +25,7 @@ from rtscope.runs.run import Run
 _PAGE_WIDTH, _PAGE_HEIGHT = A4
 _MARGIN, _GAP = 40.0, 14.0
 _WIDTH = _PAGE_WIDTH - 2 * _MARGIN
-_MOST_TEXT_HEIGHT, _TALLEST_ROW = 190.0, 215.0
+_MOST_TEXT_HEIGHT, _TALLEST_ROW = 190.0, 260.0
 _RECENT_DAYS = 84
 _LONGEST_ITEM = 600
 _GROUNDS = {"ok": "#e1eff9", "low_information": "#fdf0d3", "lost": "#fde6dc"}
@@ -112,8 +112,7 @@ def _chart_rows(run: Run) -> list[list[Chart]]:
     names = [curve.name for curve in curves_with_values(run)]
     if run.kind != "estimate":
         charts = [chart_of(run, name) for name in names[:5]]
-        odd = len(charts) % 2
-        rows = [charts[:odd], *(charts[n : n + 2] for n in range(odd, len(charts), 2))]
+        rows = [charts[:1], charts[1:3], charts[3:]]
         return [row for row in rows if row]
     main = [chart_of(run, name) for name in ("rt_smoothed", "cases") if name in names]
     if not main:

@@ -32,7 +32,7 @@ def subtitle(run: Run) -> str:
 
 def verdict(run: Run) -> tuple[str, list[str], str]:
     """The main finding, the sentences under it, and its health."""
-    if run.kind != "estimate" or not len(run.tables["diagnostics"]["date"]):
+    if run.kind != "estimate":
         return "", [run.headline or "This run has no results yet."], "ok"
     latest = headline(run)
     health = latest.health
@@ -49,8 +49,9 @@ def verdict(run: Run) -> tuple[str, list[str], str]:
 def assumptions(run: Run) -> list[str]:
     given = _sentences(run.details.get("assumptions"))
     if run.kind != "estimate":
-        pairs = (f"{name} {format_value(value)}" for name, value in run.settings.items())
-        return [*given, f"Settings: {', '.join(pair.replace('_', ' ') for pair in pairs)}."]
+        values = {name: format_value(value) for name, value in run.settings.items()}
+        pairs = (f"{name.replace('_', ' ')} {value}" for name, value in values.items() if value)
+        return [*given, f"Settings: {'; '.join(pairs)}."]
     settings, method = run.settings, str(run.settings.get("method"))
     masses = np.array(run.details["generation_time"])
     disease = f" (disease profile: {settings['disease']})" if "disease" in settings else ""

@@ -9,7 +9,8 @@ import numpy as np
 from rtscope.cli.console import tell, write_table
 from rtscope.cli.run_flags import add_label_flags, labelled, print_table
 from rtscope.errors import RtScopeError
-from rtscope.runs.library import TRASH_DAYS, Entry, Library, format_size
+from rtscope.runs.library import TRASH_DAYS, Library
+from rtscope.runs.listing import Entry, format_size
 from rtscope.runs.run import Table
 from rtscope.runs.run_file import load_run
 from rtscope.settings import format_value

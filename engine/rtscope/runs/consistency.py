@@ -2,22 +2,32 @@
 
 import numpy as np
 
+from rtscope.data.observations import STREAMS
 from rtscope.runs.run import Curve, Run, Table
 from rtscope.summary import Summary
 
 _FIRST_DAY, _LAST_DAY = np.datetime64("0001-01-01"), np.datetime64("9999-12-31")
 _HEALTH_STATES = {"ok", "low_information", "lost", ""}
 _NUMBER, _DATE, _TEXT = "fiub", "M", "OUT"
+# What format 1 promises of an estimate. Later releases may add columns, and cannot require them.
+_QUANTITIES = ("rt", "rt_smoothed", *STREAMS, "asymptomatic", "death_probability", "treatment_days")
+_FORECASTS = tuple(f"{stream}_forecast" for stream in STREAMS)
 _ESTIMATE_COLUMNS = {
     "results": {
         "date": _DATE,
-        **dict.fromkeys(("rt_mean", "neff", "resampled", "forecast"), _NUMBER),
+        **{f"{name}_{end}": _NUMBER for name in _QUANTITIES for end in Summary._fields},
+        **{f"{stream}_observed": _NUMBER for stream in STREAMS},
+        **dict.fromkeys(("neff", "resampled", "forecast"), _NUMBER),
         **dict.fromkeys(("health", "health_cause", "health_remedy"), _TEXT),
     },
     "diagnostics": {
         "date": _DATE,
-        "growth_probability": _NUMBER,
-        **{f"informed_{statistic}": _NUMBER for statistic in Summary._fields},
+        **dict.fromkeys(("growth_probability", "resampling_interval"), _NUMBER),
+        **{
+            f"{name}_{end}": _NUMBER
+            for name in ("informed", *_FORECASTS)
+            for end in Summary._fields
+        },
     },
 }
 _QUANTILE_COLUMNS = {
@@ -75,6 +85,7 @@ def _check_estimate(run: Run) -> None:
     for table, kinds in _ESTIMATE_COLUMNS.items():
         _check_columns(run, table, kinds)
     dates = run.tables["diagnostics"]["date"]
+    _require(len(dates), "it has no days")
     for others in (run.results["date"], run.observations.dates):
         _require(np.array_equal(others[: len(dates)], dates), "its dates and its data disagree")
     _require(set(run.results["health"]) <= _HEALTH_STATES, "a day's health is unknown")
@@ -82,6 +93,10 @@ def _check_estimate(run: Run) -> None:
     for name in ("smoothing_lag", "blind_days"):
         days = run.details.get(name)
         _require(isinstance(days, int) and 0 <= days <= 10_000, f"its {name} is missing")
+    _require(isinstance(run.details.get("neff_threshold"), int | float), "its threshold is missing")
+    clouds = np.shape(run.arrays.get("clouds", ()))
+    has_clouds = len(clouds) == 4 and (clouds[0], clouds[1], clouds[3]) == (len(dates), 2, 2)
+    _require(has_clouds and run.details.get("cloud_stream") in STREAMS, "its clouds are missing")
     masses = np.array(run.details.get("generation_time", []), dtype=np.float64)
     is_distribution = masses.ndim == 1 and (masses >= 0).all() and masses[1:].any()
     _require(is_distribution, "its generation time is missing")

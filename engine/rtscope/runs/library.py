@@ -5,11 +5,10 @@ Several copies of the app may share it. Each file is replaced whole, and changes
 
 import os
 import time
-import unicodedata
+import uuid
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
-from dataclasses import dataclass, replace
-from functools import cached_property
+from dataclasses import replace
 from pathlib import Path
 
 from filelock import BaseFileLock, FileLock, Timeout
@@ -18,6 +17,7 @@ from rtscope.data.observations import Event
 from rtscope.errors import RtScopeError
 from rtscope.folders import data_folder
 from rtscope.runs.labels import relabel
+from rtscope.runs.listing import DiskUse, Entry, Listing
 from rtscope.runs.manifest import About
 from rtscope.runs.run import Run
 from rtscope.runs.run_file import SUFFIX, RunFileError, load_run, read_about, save_run
@@ -29,52 +29,6 @@ TRASH_DAYS = 30
 _LOCK_SECONDS = 60
 _ABANDONED_SECONDS = 3600
 _SHORTEST_ID = 4
-
-
-@dataclass(frozen=True)
-class Entry:
-    path: Path
-    about: About
-    size: int
-    checkpoint_size: int
-
-    @property
-    def id(self) -> str:
-        return self.path.stem
-
-    def matches(self, query: str) -> bool:
-        """Whether every word is found in the name, notes, data, method, dates or result."""
-        return all(word in self._text for word in _fold(query).split())
-
-    @cached_property
-    def _text(self) -> str:
-        about = self.about
-        parts = [about.name, about.notes, about.region, about.source, about.kind, about.headline]
-        parts += [str(about.settings.get(name, "")) for name in ("method", "disease", "variant")]
-        parts += [str(about.created.astimezone().date()), str(about.last or "")]
-        parts += ["" if about.complete else "stopped", *(event.label for event in about.events)]
-        return _fold(" ".join(parts))
-
-
-@dataclass(frozen=True)
-class Listing:
-    """Runs, newest first. `problems` explains each file that could not be read."""
-
-    entries: tuple[Entry, ...]
-    problems: tuple[str, ...]
-
-
-@dataclass(frozen=True)
-class DiskUse:
-    total: int
-    checkpoints: int
-    trash: int
-
-    def __str__(self) -> str:
-        return (
-            f"{format_size(self.total)} on disk: {format_size(self.checkpoints)} of checkpoints, "
-            f"{format_size(self.trash)} of deleted runs"
-        )
 
 
 class Library:
@@ -200,8 +154,9 @@ class Library:
                     run = load_run(path)
                 except RunFileError:
                     continue  # A newer Rt Scope may have written it.
-                kept = self._stored_about(run.id)
-                if not (kept and kept.complete):
+                kept, stored = self._stored_about(run.id), _path(self.folder, run.id)
+                # The process may have died between keeping the run and removing its autosave.
+                if not (kept and kept.complete and stored.stat().st_mtime >= path.stat().st_mtime):
                     recovered.append(self._store(run))
                 _remove_autosave(path)
         return sorted(recovered, key=lambda entry: entry.about.created, reverse=True)
@@ -224,6 +179,8 @@ class Library:
     def _store(self, run: Run) -> Entry:
         if earlier := self._stored_about(run.id):
             run = replace(run, name=earlier.name, notes=earlier.notes)
+            if earlier.complete and not run.complete:  # A part must not replace the whole.
+                run = replace(run, id=uuid.uuid4().hex)
         path = _path(self.folder, run.id)
         save_run(run, path)
         return self._entry(path)
@@ -274,12 +231,6 @@ class Library:
             ) from error
 
 
-def format_size(size: int) -> str:
-    if size >= 999_500_000:
-        return f"{size / 1e9:.1f} GB"
-    return f"{size / 1e6:.{0 if size >= 9_950_000 or not size else 1}f} MB"
-
-
 def _path(folder: Path, run_id: str) -> Path:
     path = folder / f"{run_id}{SUFFIX}"
     if path.stem != run_id:
@@ -310,7 +261,3 @@ def _is_held(lock: Path) -> bool:
 def _remove_autosave(path: Path) -> None:
     path.unlink(missing_ok=True)
     path.with_suffix(".lock").unlink(missing_ok=True)
-
-
-def _fold(text: str) -> str:
-    return unicodedata.normalize("NFKC", text).casefold()

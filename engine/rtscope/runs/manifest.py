@@ -13,6 +13,8 @@ VERSION = 1
 
 # An id names the run's file in the library, so it must not be able to name any other.
 RunId = Annotated[str, Field(pattern=r"^[0-9a-f]{32}$")]
+# Beyond these, some systems cannot convert to local time.
+_EARLIEST, _LATEST = (dt.datetime(year, 1, 1, tzinfo=dt.UTC) for year in (1969, 3001))
 
 
 class _Document(BaseModel):
@@ -28,7 +30,7 @@ class About(_Document):
     kind: RunKind
     name: str
     notes: str
-    created: AwareDatetime
+    created: Annotated[AwareDatetime, Field(gt=_EARLIEST, lt=_LATEST)]
     app_version: str
     headline: str
     complete: bool

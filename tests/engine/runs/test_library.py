@@ -145,6 +145,13 @@ def test_an_autosave_ends_with_keep_or_abandon(library):
     assert names(library) == ["kept"]
 
 
+def test_a_stopped_run_never_replaces_its_finished_self(library):
+    finished = curve_run([1, 2])
+    library.keep(finished)
+    library.keep(curve_run([1], id=finished.id, complete=False))
+    assert library.load(finished.id).complete and len(names(library)) == 2
+
+
 def test_a_folder_that_cannot_be_made_is_explained(tmp_path):
     (tmp_path / "file").touch()
     with pytest.raises(RtScopeError, match="Cannot change the library"):

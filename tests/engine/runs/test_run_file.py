@@ -159,6 +159,8 @@ def column(name, **changes):
         ("contents.json", lambda d: d["details"].update(generation_time=[]), "generation time"),
         ("contents.json", lambda d: d["observations"].update(start="2023-01-01"), "disagree"),
         ("contents.json", lambda d: d["observations"].update(start="9999-12-30"), "impossible"),
+        ("contents.json", lambda d: d["details"].update(cloud_stream="x"), "clouds"),
+        ("run.json", lambda d: d.update(created="0001-01-01T00:00:00+09:00"), "its created"),
         ("data.bin", bytes(8), "not the size"),
     ],
     ids=lambda value: value[:20] if isinstance(value, str) else "",

@@ -1,6 +1,5 @@
 """Traces laid out as shapes: axes, bands, lines, observations, events and a legend."""
 
-import math
 from dataclasses import dataclass
 from typing import Any
 
@@ -38,7 +37,9 @@ def chart_of(run: Run, quantity: str) -> Chart:
     trace = trace_of(run, quantity)
     if trace is None:
         raise RtScopeError(f"{run.name} has no values of {quantity}.")
-    title = next(curve.label for curve in run.curves if curve.name == quantity)
+    curve = next(each for each in run.curves if each.name == quantity)
+    is_plain = trace.has_dates or curve.x == "value"
+    title = curve.label if is_plain else f"{curve.label}, by {curve.x.replace('_', ' ')}"
     informed_until = None
     if quantity == "rt_smoothed" and run.kind == "estimate":
         informed_until = run.tables["diagnostics"]["date"][-1] - run.details["blind_days"]
@@ -156,14 +157,14 @@ def _numbers(values: Any) -> Values:
 
 def _y_range(chart: Chart) -> tuple[float, float]:
     """Lines and observations are in view. A wide band or a lost filter may leave it."""
-    lines = [np.array([0.0, 1.2 * (chart.level or 0)]), chart.traces[0].observed]
+    lines = [np.array([1.2 * chart.level] if chart.level else []), chart.traces[0].observed]
     lines += [t.centre if t.is_lost.all() else t.centre[~t.is_lost] for t in chart.traces]
     values = np.concatenate(lines)
-    low, high = float(np.nanmin(values)), float(np.nanmax(values))
+    low, high = min(float(np.nanmin(values)), 0.0), float(np.nanmax(values))
     bands = np.concatenate([[high], *(trace.high for trace in chart.traces)])
-    high = min(float(np.nanmax(bands)), 1.4 * high)
-    margin = 0.08 * (high - low)
-    if not math.isfinite(margin) or margin < 1e-200:
+    high = min(float(np.nanmax(bands)), high + 0.4 * abs(high))
+    margin = max(0.08 * (high - low), 1e-3 * abs(low))
+    if margin < 1e-100:
         return 0.0, 1.0
     return low - margin * (low < 0), high + margin
 
@@ -185,6 +186,8 @@ def _legend(chart: Chart, left: float, y: float, width: float) -> tuple[list[Sha
     if np.isfinite(first.observed).any():
         keys.append(("dot", INK, "Reported"))
     shapes: list[Shape] = []
+    if len(keys) == 1:  # A lone line needs no key.
+        return shapes, y - 8
     x, lines = left, 1
     for index, (kind, colour, words) in enumerate(keys):
         words = shortened(words, _SMALL, width / 2)
