@@ -192,7 +192,8 @@ class Regions:
         position = {own: at for at, own in enumerate(order)}
         of_unit = np.array([position[self._identities[unit.region]] for unit in reports.units])
         counted = np.array([own not in self._groups for own in order])
-        values = np.nan_to_num(reports.values)
+        values = reports.values
+        values = np.nan_to_num(values) if np.isnan(values.sum()) else values
         sizes = np.bincount(of_unit, np.bincount(reports.codes, values, len(of_unit)), len(order))
         sizes *= counted
         top = int(sizes.argmax())

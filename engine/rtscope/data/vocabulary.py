@@ -43,6 +43,8 @@ def plain(text: str) -> str:
 
 
 def unaccented(text: str) -> str:
+    if text.isascii():
+        return text
     return unicodedata.normalize("NFC", _ACCENTS.sub("", unicodedata.normalize("NFKD", text)))
 
 
@@ -50,6 +52,7 @@ def tokens(text: str) -> tuple[str, ...]:
     return tuple(_TOKEN.findall(plain(_CAMEL.sub(" ", unaccented(text)))))
 
 
+@functools.lru_cache(maxsize=65_536)
 def key(text: str) -> str:
     """Equal for names that differ only in case, accents, spaces or punctuation."""
     return "".join(tokens(text)) or plain(text)

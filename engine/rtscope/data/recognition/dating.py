@@ -115,7 +115,7 @@ def _rank(column: Column) -> tuple[bool, ...] | None:
     # Eight digits or a serial number are dates only under a fitting header, or when all are.
     if _share(column, parser if named else _by_looks) < 0.5 and not _is_run_of_serials(column):
         return None
-    sample = [parser(cell) for cell in column.sample()]
+    sample = [parser(cell) for cell in column.sample]
     return (
         len(set(sample) - {None}) > 1 and not said.has("aside"),
         not said.has("deaths", "recovered", "discharged"),
@@ -128,8 +128,10 @@ def _rank(column: Column) -> tuple[bool, ...] | None:
 
 
 def _is_run_of_serials(column: Column) -> bool:
-    sample = column.sample()
+    sample = column.sample
     if meaning(column.name).concepts or len(sample) < 5 or isinstance(sample[0], str):
+        return False
+    if not dates.SERIALS[0] < sample[0] < dates.SERIALS[1]:
         return False
     serials = np.array([cell for cell in column.coded.cells if not isinstance(cell, str)])
     in_range = dates.SERIALS[0] < serials.min() and serials.max() < dates.SERIALS[1]
@@ -157,10 +159,10 @@ def _parse(bare_week: Parser | None, cell: Cell) -> Parsed:
 
 def _share(column: Column, accepts: Callable[[Cell], object]) -> float:
     """The share of cells that pass. Footnotes are each distinct, so sentences are not counted."""
-    cells = [cell for cell in column.sample() if not is_missing(cell)]
-    passed = sum(bool(accepts(cell)) for cell in cells)
-    failed = sum(not accepts(cell) and not _is_prose(cell) for cell in cells)
-    return passed / (passed + failed) if passed else 0.0
+    cells = [cell for cell in column.sample if not is_missing(cell)]
+    failed = [cell for cell in cells if not accepts(cell)]
+    passed = len(cells) - len(failed)
+    return passed / (len(cells) - sum(map(_is_prose, failed))) if passed else 0.0
 
 
 def _is_prose(cell: Cell) -> bool:
@@ -268,7 +270,7 @@ def _set_aside(draft: Draft, columns: list[Column], codes: Index, texts: list[st
 def _no_dates(draft: Draft, free: list[Column]) -> NeedsAnswer:
     table = draft.table
     for column in free:
-        if meaning(column.name).has("date", "day", "week", "month") and column.sample():
+        if meaning(column.name).has("date", "day", "week", "month") and column.sample:
             codes, cells = column.coded
             row = next(row for row, code in enumerate(codes) if cells[code] != "")
             return NeedsAnswer(

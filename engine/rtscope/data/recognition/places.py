@@ -77,7 +77,7 @@ def _named_region(labels: list[Column]) -> Column | None:
         for column in labels
         if meaning(column.name).has("region")
         and not meaning(column.name).has("other", "rate", "note")
-        and not all(map(is_missing, column.sample()))
+        and not all(map(is_missing, column.sample))
         and (not is_numeric(column) or _could_be_codes(column))
     ]
     return min(candidates, key=rank, default=None)
@@ -86,7 +86,7 @@ def _named_region(labels: list[Column]) -> Column | None:
 def _holds_names(column: Column) -> bool:
     """Beside columns of dates, the rows' labels are regions whatever their header."""
     said = meaning(column.name)
-    return _is_label(column) and not is_numeric(column) and not said.has("person")
+    return bool(column.sample) and not is_numeric(column) and not said.has("person", "note")
 
 
 def _could_be_codes(column: Column) -> bool:
@@ -102,22 +102,30 @@ def _set_regions(draft: Draft, places: Places, column: Column, labels: list[Colu
     if len(cells) == 1 and is_missing(cells[0]):
         names = [""]
     places.units = [Unit(name) for name in names]
+    places.aliases |= {name: code for code, name in draft.layout.names.items() if code in names}
+    others = [
+        other
+        for other in labels
+        if other is not column
+        and meaning(other.name).has("region", "iso")
+        and not meaning(other.name).has("other", "rate")
+    ]
+    marker = (
+        draft.table.find(draft.layout.group_when_blank) if draft.layout.group_when_blank else None
+    )
+    if not others and not marker:
+        return
     # A row from each region is enough to read its other names, such as its code.
     example = np.zeros(len(names), dtype=np.intp)
     example[places.codes] = np.arange(len(places.codes))
-    for other in labels:
-        said = meaning(other.name)
-        if other is not column and said.has("region", "iso") and not said.has("other", "rate"):
-            own = other.take(example).coded
-            if len(own.cells) == len(names) and len(other.coded.cells) <= len(names) + 1:
-                places.aliases |= {
-                    text_of(own.cells[code]): name
-                    for code, name in zip(own.codes, names, strict=True)
-                }
-    places.aliases |= {name: code for code, name in draft.layout.names.items() if code in names}
-    marker = draft.layout.group_when_blank
-    if marker and (found := draft.table.find(marker)):
-        codes, cells = found.take(example).coded
+    for other in others:
+        codes, cells = other.take(example).coded
+        if len(cells) == len(names) and len(other.coded.cells) <= len(names) + 1:
+            places.aliases |= {
+                text_of(cells[c]): name for c, name in zip(codes, names, strict=True)
+            }
+    if marker:
+        codes, cells = marker.take(example).coded
         places.groups = {name for name, code in zip(names, codes, strict=True) if not cells[code]}
 
 
@@ -146,13 +154,14 @@ def _explain_repeats(
     draft: Draft, places: Places, labels: list[Column], measure: Index | None
 ) -> None:
     """While many rows share a region and date, find the column that tells them apart."""
-    slots = (draft.days - draft.days.min()).astype(np.int64)
+    slots = draft.days - draft.days.min()
     if measure is not None:
-        slots = slots * (int(measure.max()) + 1) + measure
+        slots = slots.astype(np.int64) * (int(measure.max()) + 1) + measure
     size, summed = int(slots.max()) + 1, False
     while True:
         kept = slice(None) if places.keep is None else places.keep
-        keys = (places.codes.astype(np.int64) * size + slots)[kept]
+        keys = np.multiply(places.codes, size, dtype=np.int64)[kept]
+        keys += slots[kept]
         left = _repeats(keys)
         if left == 0:
             return
@@ -181,7 +190,7 @@ def _is_label(column: Column) -> bool:
         return False
     if is_numeric(column):
         return said.has("region", "person", "code", "iso") and _could_be_codes(column)
-    return bool(column.sample())
+    return bool(column.sample)
 
 
 def _use_label(draft: Draft, places: Places, column: Column, labels: list[Column]) -> bool:

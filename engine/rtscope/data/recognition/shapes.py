@@ -107,7 +107,6 @@ def _is_row_number(column: Column) -> bool:
 def _is_line_list(draft: Draft, numeric: list[Column]) -> bool:
     columns = [c for c in draft.table.columns if c.name not in draft.used]
     about_people = [c for c in columns if meaning(c.name).has("person", "code")]
-    repeats = len(np.unique(draft.days)) < len(draft.days)
     counts = []
     for column in numeric:
         said = meaning(column.name)
@@ -127,7 +126,8 @@ def _is_line_list(draft: Draft, numeric: list[Column]) -> bool:
         about_people
     ):
         return False  # A column of cases that holds no numbers is a fault, not a list of people.
-    flags_only = all(set(map(text_of, c.sample())) <= {"0", "1"} for c in counts)
+    repeats = len(np.unique(draft.days)) < len(draft.days)
+    flags_only = all(set(map(text_of, c.sample)) <= {"0", "1"} for c in counts)
     if about_people and flags_only:
         return repeats or any(meaning(c.name).has("person") for c in about_people) > bool(counts)
     return repeats and not numeric
@@ -138,7 +138,7 @@ def _region_groups(draft: Draft, numeric: list[Column]) -> dict[str, dict[str, C
     labelled = any(
         meaning(column.name).has("region") and column not in numeric
         for column in draft.free_columns()
-        if column.name not in draft.used and len(column.sample()) > 1
+        if column.name not in draft.used and len(column.sample) > 1
     )
     if labelled and not draft.options.shape:
         return {}
@@ -262,7 +262,7 @@ def _split_by_measure(draft: Draft, values: Measure) -> list[Measure]:
 
 
 def _names_measures(column: Column) -> bool:
-    sample = column.sample()
+    sample = column.sample
     if not 0 < len(sample) <= 40 or meaning(column.name).has("note"):
         return False
     said = [meaning(cell) for cell in sample if isinstance(cell, str)]

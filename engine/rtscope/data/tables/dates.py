@@ -82,6 +82,8 @@ def ordinal(year: int, month: int, day: int) -> int:
 
 def parse_date(cell: Cell) -> Written | WeekNumber | None:
     """A cell that is a date or a week by its looks alone."""
+    if not isinstance(cell, str) and cell < 1e6:
+        return None
     text = text_of(cell)
     if iso := _ISO.match(text):
         return Written((int(iso[1]), int(iso[2]), int(iso[3])), ("ymd",))
@@ -134,7 +136,7 @@ def _western_year(text: str) -> str:
 
 
 def _parse_text(text: str) -> Written | WeekNumber | None:
-    if not any(letter.isdigit() for letter in text):
+    if not re.search(r"\d", text) or re.fullmatch(r"-?\d{1,6}(?:\.\d*)?", text):
         return None
     text = _ASIDES.sub("", _TIME.sub("", _DASHES.sub("-", plain(text))))
     return _parse_day(_western_year(_RANGE.split(text)[0].strip()))

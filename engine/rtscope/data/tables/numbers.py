@@ -66,7 +66,7 @@ def proven_mark(cells: Iterable[Cell]) -> str:
 
 
 def is_numeric(column: Column) -> bool:
-    cells = [cell for cell in column.sample() if not is_missing(cell)]
+    cells = [cell for cell in column.sample if not is_missing(cell)]
     return bool(cells) and 2 * sum(bool(readings(cell)) for cell in cells) >= len(cells)
 
 

@@ -17,6 +17,7 @@ Cell = str | float
 """A float is a number that the file's format vouches for. A blank is ""."""
 Index = NDArray[np.integer[Any]]
 Mask = NDArray[np.bool_]
+_SAMPLE_SIZE = 200
 
 
 class Coded(NamedTuple):
@@ -48,9 +49,15 @@ def _as_cell(value: object) -> Cell:
 class Column:
     """Nothing is converted until it is asked for, so columns that are not read cost little."""
 
-    def __init__(self, name: str, load: Callable[[], Series | Coded]) -> None:
+    def __init__(
+        self,
+        name: str,
+        load: Callable[[], Series | Coded],
+        peek: Callable[[], list[Cell] | None] = lambda: None,
+    ) -> None:
+        """`peek` gives a sample, where that can be had without loading."""
         self.name = name
-        self._load = load
+        self._load, self._peek = load, peek
 
     @cached_property
     def content(self) -> Series | Coded:
@@ -60,14 +67,17 @@ class Column:
     def coded(self) -> Coded:
         return self.content if isinstance(self.content, Coded) else encode(self.content)
 
-    def sample(self, size: int = 200) -> list[Cell]:
+    @cached_property
+    def sample(self) -> list[Cell]:
         """Some of the distinct cells that are not blank, from all over the column."""
+        if peeked := self._peek():
+            return peeked
         if isinstance(self.content, Coded):
             cells = self.content.cells
-            return [cell for cell in cells[:: len(cells) // size + 1] if cell != ""]
-        values = self.content[:: len(self.content) // (5 * size) + 1]
+            return [cell for cell in cells[:: len(cells) // _SAMPLE_SIZE + 1] if cell != ""]
+        values = self.content[:: len(self.content) // _SAMPLE_SIZE + 1]
         if np.isnan(values).all():
-            values = self.content[~np.isnan(self.content)][:size]
+            values = self.content[~np.isnan(self.content)][:_SAMPLE_SIZE]
         return list(np.unique(values[~np.isnan(values)]).tolist())
 
     def take(self, rows: Index) -> "Column":

@@ -113,7 +113,7 @@ def test_a_stray_cell_far_away_does_not_exhaust_memory(tmp_path):
 
 
 def test_progress_rises_to_the_end_and_can_cancel(save, monkeypatch):
-    monkeypatch.setattr("rtscope.data.tables.delimited._CHUNK_CELLS", 1)
+    monkeypatch.setattr("rtscope.data.tables.body._CHUNK_CELLS", 1)
     rows = "".join(table("", days(1000), f"Region {n}", 5) for n in range(30))
     path, shares = save("date,region,cases\n" + rows), []
     open_dataset(path, progress=lambda done, total: shares.append(done / total))

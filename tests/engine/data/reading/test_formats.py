@@ -159,6 +159,17 @@ def test_a_thousands_point_far_down_the_file_is_not_a_decimal_point():
     same(read(text).cases, [*counts, 1000])
 
 
+def test_a_large_file_reads_like_a_small_one(monkeypatch):
+    """Large files are parsed in pieces, and their unlikely columns only on demand."""
+    counts, codes = [7 * day % 23 for day in range(2500)], [1] * 2500 + [2] * 2500
+    text = table("date,area code,cases,per 100k", days(2500) * 2, codes, counts * 2, 0.5)
+    text = text.replace("2026-01-01,2,", "2026-01-01,2, +")
+    monkeypatch.setattr("rtscope.data.tables.body._CHUNK_CELLS", 1)
+    monkeypatch.setattr("rtscope.data.tables.body._LARGE_BYTES", 0)
+    same(read(text, region="2").cases, counts)
+    same(read(text, region="1", columns={"cases": "Per100K"}).cases, [0.5] * 2500)
+
+
 def test_a_mark_that_could_be_either_is_asked_about():
     text = table("date,cases", days(3), ["1.250", "2.125", "1.875"])
     with pytest.raises(NeedsAnswer, match=r"row 2, column cases.*1\.25 or 1250") as asked:
