@@ -1,15 +1,17 @@
 """The published method: the agent model under the particle filter of Sun et al. (2022)."""
 
 import math
+from collections import Counter
 from collections.abc import Mapping
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from rtscope.data.observations import Observations
 from rtscope.errors import DataError
-from rtscope.estimation.days import CLOUD_DOTS, DayResult, Health
+from rtscope.estimation.days import CLOUD_DOTS, DayResult
+from rtscope.estimation.published_health import Evidence, PublishedJudge
 from rtscope.filtering.particle_filter import ParticleFilter, ResamplingRule
 from rtscope.models.agent import plan
 from rtscope.models.agent.model import OBSERVED_STREAMS, AgentModel
@@ -23,11 +25,20 @@ _STREAM_ROWS = {
     "recovered": plan.RECOVERED,
     "deaths": plan.DEATHS,
 }
-_HIDDEN_ROWS = {
+_ROWS = _STREAM_ROWS | {
     "asymptomatic": plan.ASYMPTOMATIC,
     "death_probability": plan.DEATH_PROBABILITY,
     "treatment_days": plan.TREATMENT_DAYS,
 }
+
+
+class _Look(NamedTuple):
+    """What one thread reads from the particles while the others summarise them."""
+
+    cloud: NDArray[np.float32]
+    growth_probability: float
+    lineages: float
+    extinct: float
 
 
 class PublishedTracker:
@@ -45,6 +56,7 @@ class PublishedTracker:
         self._model = AgentModel(observations, settings)
         rule = ResamplingRule("multinomial", settings.resample_below, settings.resample_after)
         self._filter = ParticleFilter(self._model, settings.particles, rule, settings.seed, workers)
+        self._judge = PublishedJudge(observations, settings)
         delay = settings.delay_distribution()
         self.smoothing_lag = settings.smoothing_lag
         self.blind_days = min(math.ceil(delay @ np.arange(len(delay))), self.smoothing_lag)
@@ -52,25 +64,34 @@ class PublishedTracker:
         self.neff_threshold = settings.resample_below * settings.particles
 
     def assimilate(self, day: int) -> DayResult:
-        particles = self._filter
+        particles, scale = self._filter, self._rt_scale
         step = particles.step()
         informed_row = self._model.contact_row(day - self.blind_days)
         rt_rows = [plan.CONTACT, self._model.contact_row(day - self.smoothing_lag), informed_row]
-        rows = _STREAM_ROWS | _HIDDEN_ROWS
-        summaries = particles.summarise([*rt_rows, *rows.values()])
-        rt, smoothed, informed = (summary.scaled(self._rt_scale) for summary in summaries[:3])
-        forecast = particles.summarise(list(_STREAM_ROWS.values()), particles.prior_weights)
+        looks: list[_Look] = []
+        summaries, forecast = particles.summarise_both(
+            [*rt_rows, *_ROWS.values()],
+            list(_STREAM_ROWS.values()),
+            meanwhile=lambda: looks.append(self._look(informed_row)),
+        )
+        look = looks[0]
+        rt, smoothed, informed = (summary.scaled(scale) for summary in summaries[:3])
+        analysis = dict(zip(_ROWS, summaries[3:], strict=True))
+        means = {name: analysis[name].mean for name in _STREAM_ROWS}
+        evidence = Evidence(
+            means, informed, look.growth_probability, step.neff, look.lineages, look.extinct
+        )
         return DayResult(
             date=self._observations.date(day),
-            analysis={"rt": rt, **dict(zip(rows, summaries[3:], strict=True))},
+            analysis={"rt": rt, **analysis},
             forecast=dict(zip(_STREAM_ROWS, forecast, strict=True)),
             smoothed=smoothed,
             informed=informed,
-            growth_probability=particles.probability_above(informed_row, 1 / self._rt_scale),
+            growth_probability=look.growth_probability,
             neff=step.neff,
             resampled=step.resampled,
-            health=Health(),
-            cloud=self._cloud(),
+            health=self._judge.judge(day, evidence),
+            cloud=look.cloud,
         )
 
     def smoothed_tail(self, days: int) -> list[Summary]:
@@ -79,14 +100,25 @@ class PublishedTracker:
         return [summary.scaled(self._rt_scale) for summary in self._filter.summarise(rows)]
 
     def snapshot(self) -> dict[str, NDArray[Any]]:
-        return self._filter.snapshot()
+        return self._filter.snapshot() | self._judge.snapshot()
 
     def restore(self, snapshot: Mapping[str, NDArray[Any]]) -> None:
         self._filter.restore(snapshot)
+        self._judge.restore(snapshot)
 
-    def _cloud(self) -> NDArray[np.float32]:
-        rows = [_STREAM_ROWS[self.cloud_stream], plan.CONTACT]
-        both = (self._filter.prior_weights, self._filter.weights)
-        cloud = np.array([self._filter.sample(rows, CLOUD_DOTS, weights) for weights in both])
+    def _look(self, informed_row: int) -> _Look:
+        particles, settings = self._filter, self._model.settings
+        shown = [_STREAM_ROWS[self.cloud_stream], plan.CONTACT]
+        before = particles.sample(shown, CLOUD_DOTS, particles.prior_weights)
+        after = particles.sample([*shown, informed_row, *self._model.infected_rows], CLOUD_DOTS)
+        cloud = np.array([before, after[:, :2]])
         cloud[..., 1] *= self._rt_scale
-        return cloud
+        # Copies of one ancestor share its r, so the different values count the lineages.
+        copies = np.fromiter(Counter(after[:, 2].tolist()).values(), dtype=np.float64)
+        lineages = float(CLOUD_DOTS**2 / (copies @ copies))
+        return _Look(
+            cloud=cloud,
+            growth_probability=particles.probability_above(informed_row, 1 / self._rt_scale),
+            lineages=lineages if settings.contact_low < settings.contact_high else CLOUD_DOTS,
+            extinct=1 - np.count_nonzero(after[:, 3:].sum(axis=1)) / CLOUD_DOTS,
+        )

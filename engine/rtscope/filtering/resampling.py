@@ -1,13 +1,15 @@
 """Choosing ancestors in proportion to their weights, and copying them."""
 
+import math
 from typing import Literal
 
 import numpy as np
 
 from rtscope.filtering.weights import Weights
 from rtscope.sampling.blocks import LANES, Doubles, Floats, Integers
-from rtscope.sampling.intrinsics import claim, i64
-from rtscope.sampling.jit import kernel
+from rtscope.sampling.functions import clip
+from rtscope.sampling.intrinsics import claim, i64, u64
+from rtscope.sampling.jit import inline, kernel
 from rtscope.sampling.vectors import WIDTH, prefetch
 from rtscope.sampling.workers import Workers
 
@@ -17,28 +19,64 @@ Scheme = Literal["multinomial", "systematic"]
 
 
 def draw_ancestors(weights: Weights, count: int, scheme: Scheme, key: int) -> Integers:
-    """`count` particle numbers, in rising order."""
-    generator = np.random.default_rng(key)
+    """`count` particle numbers, in rising order. `key` comes from `stream_key`."""
     if scheme == "systematic":
-        return evenly_spaced_ancestors(weights, count, generator.random())
+        return evenly_spaced_ancestors(weights, count, (key >> 10) / 2**53 % 1)
     # Partial sums of exponential gaps are sorted uniforms, with no sort.
-    positions = generator.standard_exponential(count + 1)
+    positions = np.random.default_rng(key).standard_exponential(count + 1)
     _accumulate(positions, weights.total)
-    return _ancestors_at(weights, positions[:-1])
+    ancestors = positions[:-1].view(np.int64)  # Fresh pages would cost as much as the search.
+    _locate(weights.linear, weights.block_totals, positions[:-1], ancestors)
+    return ancestors
 
 
 def evenly_spaced_ancestors(weights: Weights, count: int, offset: float = 0.5) -> Integers:
-    positions = np.arange(count, dtype=np.float64)
-    positions += offset
-    positions *= weights.total / count
-    return _ancestors_at(weights, positions)
+    ancestors = np.zeros(count + 1, dtype=np.int64)
+    _space_evenly(weights.linear, weights.block_totals, weights.total, float(offset), ancestors)
+    return ancestors[:count]
 
 
-def _ancestors_at(weights: Weights, positions: Doubles) -> Integers:
-    """Takes over the memory of `positions`: fresh pages would cost as much as the search."""
-    ancestors = positions.view(np.int64)
-    _locate(weights.linear, weights.block_totals, positions, ancestors)
-    return ancestors
+@kernel
+def _space_evenly(
+    linear: Floats, block_totals: Doubles, total: float, offset: float, out: Integers
+) -> None:
+    """A place's ancestor is the number of particles that end before it. The last place is spare.
+
+    Counting them needs no branch that could be mispredicted.
+    """
+    count = len(out) - 1
+    scale, reached = count / total, 0.0
+    for block in range(len(block_totals)):
+        place = _next_place(reached * scale - offset, count)
+        if place == _next_place((reached + block_totals[block]) * scale - offset, count):
+            out[place] += LANES
+            reached += block_totals[block]
+            continue
+        for lane in range(LANES):
+            reached += linear[u64(block * LANES + lane)]
+            out[_next_place(reached * scale - offset, count)] += 1
+    ended = 0
+    for place in range(count):
+        ended += out[place]
+        out[place] = ended
+    # Rounding can leave the last places just beyond the total.
+    last, place = _last_with_weight(linear), count - 1
+    while place >= 0 and out[place] > last:
+        out[place] = last
+        place -= 1
+
+
+@inline
+def _next_place(position: float, count: int) -> int:
+    return u64(math.ceil(clip(position, 0.0, count)))
+
+
+@inline
+def _last_with_weight(linear: Floats) -> int:
+    last = len(linear) - 1
+    while linear[last] == 0:
+        last -= 1
+    return last
 
 
 @kernel
@@ -47,8 +85,9 @@ def _accumulate(gaps: Doubles, total: float) -> None:
     for index in range(len(gaps)):
         reached += gaps[index]
         gaps[index] = reached
+    scale = total / reached
     for index in range(len(gaps)):
-        gaps[index] *= total / reached
+        gaps[index] *= scale
 
 
 @kernel
@@ -65,12 +104,8 @@ def _locate(linear: Floats, block_totals: Doubles, positions: Doubles, out: Inte
                 reached += linear[block * LANES + lane]
                 lane += 1
     # Rounding can leave the last positions just beyond the total.
-    last = len(linear) - 1
-    while found < len(positions):
-        while linear[last] == 0:
-            last -= 1
-        out[found] = last
-        found += 1
+    for beyond in range(found, len(positions)):
+        out[beyond] = _last_with_weight(linear)
 
 
 def copy_ancestors(workers: Workers, source: Floats, ancestors: Integers, target: Floats) -> None:

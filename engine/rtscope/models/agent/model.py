@@ -37,10 +37,16 @@ class AgentModel:
         self._is_observed = np.count_nonzero(is_seen, axis=1) > 0
         self._values = np.where(is_seen, self.observed, 0.0)
         self._inverse_errors = np.where(is_seen, 1 / self.errors, 0.0)
+        self._scores = np.zeros(0)
 
     @property
     def rows(self) -> int:
         return self.plan.contact_history.first + self.plan.contact_history.length
+
+    @property
+    def infected_rows(self) -> range:
+        """The rows of those who infect others, or will."""
+        return range(self.plan.exposed.first, self.plan.symptomatic.first)
 
     def contact_row(self, step: int) -> int:
         """The row that holds each particle's r of `step`, for `smoothing_lag` steps more."""
@@ -59,6 +65,8 @@ class AgentModel:
         state[:, self.plan.exposed.first] = generator.integers(
             settings.first_agents_low, settings.first_agents_high, shape, endpoint=True
         )
+        for step in range(-settings.smoothing_lag, 1 - settings.lead_days):
+            state[:, self.contact_row(step)] = state[:, CONTACT]  # Before the first infections.
         for day in range(1, settings.lead_days):
             self.run_unobserved(state, workers, stream_key(key, day), day - settings.lead_days)
 
@@ -76,7 +84,8 @@ class AgentModel:
     def _run(
         self, state: Floats, workers: Workers, key: int, step: int, seen: Doubles, scale: Doubles
     ) -> Doubles:
-        scores = np.empty(len(state) * LANES)
+        if len(self._scores) != len(state) * LANES:
+            self._scores = np.zeros(len(state) * LANES)
         day = self.settings.lead_days + step
-        workers.run(kernels.advance, state, self.plan, key, day, seen, scale, scores)
-        return scores
+        workers.run(kernels.advance, state, self.plan, key, day, seen, scale, self._scores)
+        return self._scores
