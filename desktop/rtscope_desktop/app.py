@@ -70,7 +70,7 @@ class _Collector(QObject):
     def timerEvent(self, event: QEvent) -> None:
         self._ticks += 1
         is_idle = all(
-            not window.context.jobs.is_busy
+            not window.context.jobs.is_busy and not window.commands.actions["pause"].isEnabled()
             for window in QApplication.topLevelWidgets()
             if isinstance(window, MainWindow)
         )

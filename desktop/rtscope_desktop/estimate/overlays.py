@@ -3,6 +3,7 @@
 from functools import partial
 from pathlib import Path
 
+import numpy as np
 from PySide6.QtCore import QObject
 from PySide6.QtGui import QAction
 from PySide6.QtWidgets import QMenu
@@ -87,8 +88,10 @@ class Overlays(QObject):
 
     def _draw_preview(self, run: Run) -> None:
         columns = {"mean": "mean", "low": "q05", "high": "q95"}
+        is_lost = run.results["health"] == "lost"  # A gap, rather than a confident wrong line.
         table: Table = {
-            name: run.results[f"{self._plot.bands_on}_{end}"] for name, end in columns.items()
+            name: np.where(is_lost, np.nan, run.results[f"{self._plot.bands_on}_{end}"])
+            for name, end in columns.items()
         }
         table["date"] = run.results["date"]
         self._plot.show_overlay("preview", self.tr("preview"), "purple", table)

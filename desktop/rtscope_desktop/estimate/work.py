@@ -15,7 +15,8 @@ if TYPE_CHECKING:
     from rtscope.analysis.backtest import Backtest
     from rtscope.estimation.estimator import Estimator
 
-PREVIEW_PARTICLES = 2_000
+# With fewer, the published filter loses Tokyo in 2021.
+_PREVIEW_PARTICLES = {"adaptive": 2_000, "published": 10_000}
 
 
 def fresh_estimator(
@@ -53,10 +54,8 @@ def run_live(make_estimator: Callable[[], "Estimator"], control: Control) -> Run
 def preview(observations: Observations, settings: EstimateSettings, control: Control) -> Run:
     from rtscope.estimation.estimator import Estimator
 
-    small = settings.changed(particles=min(settings.particles, PREVIEW_PARTICLES))
-    return Estimator(observations, small, threads=1, keep_checkpoints=False).finish(
-        control.progress
-    )
+    small = settings.changed(particles=min(settings.particles, _PREVIEW_PARTICLES[settings.method]))
+    return Estimator(observations, small, keep_checkpoints=False).finish(control.progress)
 
 
 def forecasts(run: Run, days: int, scenario: Scenario | None, control: Control) -> tuple[Run, Run]:
