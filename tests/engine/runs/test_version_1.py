@@ -2,7 +2,8 @@
 
 rtscope examples simulated-city --csv simulated-city.csv
 rtscope estimate simulated-city.csv --to 2024-01-21 --particles 100 --seed 7 --forecast 7 \\
-    --name "模擬市, format 1" --notes "Simulated." --event 2024-01-05..2024-01-09=Festival --save version-1.rtrun
+    --name "模擬市, format 1" --notes "Simulated." \\
+    --event 2024-01-05..2024-01-09=Festival --save version-1.rtrun
 """
 
 import json
