@@ -3,6 +3,8 @@
 import datetime as dt
 from dataclasses import dataclass, replace
 
+import numpy as np
+
 from rtscope.data.assembly import assemble
 from rtscope.data.checks import check
 from rtscope.data.events import known_events
@@ -14,6 +16,9 @@ from rtscope.data.regions import Regions, Selection, identity
 from rtscope.data.reports import Reported, Reports
 from rtscope.data.sources import MOST_YEARS
 from rtscope.errors import DataError
+
+# More blank days than this at the end are dates typed in advance, not late reports.
+_MOST_EMPTY_DAYS = 14
 
 
 @dataclass(frozen=True, eq=False)
@@ -68,6 +73,12 @@ class Dataset:
                 "region or column."
             )
         notes += self._remarks(selection, chosen=bool(region))
+        final = int(np.flatnonzero(np.isfinite([whole.stream(s) for s in STREAMS]).any(axis=0))[-1])
+        if len(whole) - 1 - final > _MOST_EMPTY_DAYS:
+            notes.append(
+                note(f"The rows after {whole.date(final)} are all blank and were left out.")
+            )
+            whole = whole.between(last=whole.date(final))
         whole = replace(whole, findings=(*notes, *whole.findings))
         flagged = check(whole, self.period, from_totals="cases" not in found)
         findings = sorted((*whole.findings, *flagged), key=lambda f: f.first or dt.date.min)

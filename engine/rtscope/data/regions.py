@@ -55,6 +55,9 @@ class Regions:
         self._groups.discard(self._total or "")
         self._names = {own: name for own, name in names.items() if own and own != self._total}
         self.subregions = tuple(n for own, n in self._names.items() if own not in self._groups)
+        # A sum of deaths must cover the regions that the sum of cases does.
+        leading = {self._identities[unit.region] for unit in reports[0].units}
+        self._needed = (leading & self._names.keys()) - self._groups
         japanese = sum(key(name) in prefectures() for name in self.subregions)
         if not whole and japanese >= max(1, len(self.subregions) - 2):
             whole, parts = "Japan", _JAPAN_PARTS
@@ -112,7 +115,7 @@ class Regions:
         parts = selection.parts
         if not parts:
             own = present & {self._total, ""}
-            if not own and not present >= {identity(name) for name in self.subregions[:1]}:
+            if not own and not present >= self._needed:
                 return None
             parts = frozenset((region, None) for region in own or present - self._groups)
         elif not all(part in units if part[1] else part[0] in present for part in parts):

@@ -7,7 +7,7 @@ import numpy as np
 
 from rtscope.data.observations import Finding, Series
 from rtscope.data.options import QUANTITY, ReadOptions
-from rtscope.data.questions import NeedsAnswer, listing, note, quoted
+from rtscope.data.questions import NeedsAnswer, assumption, listing, note, quoted
 from rtscope.data.recognition.dating import date_rows
 from rtscope.data.recognition.draft import Draft
 from rtscope.data.recognition.layouts import Layout, match_layout
@@ -109,6 +109,8 @@ def _periods(draft: Draft) -> tuple[Index, int]:
     weekly = len(steps) > 0 and np.median(steps) in range(7, 15) and np.mean(steps == 7) >= 0.5
     if draft.table.preview.shape == "line-list":
         weekly = weekly and len(steps) > 3 and not (steps % 7).any()
+    if len(steps) > 1 and np.median(steps) >= 28:
+        draft.notes.append(assumption("Reports are a month or more apart: too few to follow Rt."))
     if not draft.in_weeks and not (weekly and np.mean(steps < 5) < 0.1):
         return draft.days, 1
     said = meaning(draft.table.preview.columns.get("date", ""))

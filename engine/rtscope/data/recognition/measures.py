@@ -5,6 +5,8 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import cached_property
 
+import numpy as np
+
 from rtscope.data.observations import Series
 from rtscope.data.options import COUNT_ROLES, FORMS, NEW_ROLES, QUANTITY
 from rtscope.data.questions import NeedsAnswer, assumption, listing, note, quoted
@@ -190,9 +192,8 @@ def _role(draft: Draft, quantity: str, measure: Measure, sample: Sampler) -> str
             raise _contradiction(draft, measure, new, total)
         return total
     else:
-        by_header = quantity != "cases" or (said.has("total", "confirmed") and verdict != "")
-        is_total = verdict == "total" or (verdict != "new" and by_header)
-        is_total |= verdict == "" and said.has("total", "confirmed") and _mostly_rises(values)
+        by_header = quantity != "cases" or said.has("total", "confirmed")
+        is_total = verdict == "total" or (verdict != "new" and by_header and _mostly_rises(values))
     if quantity == "cases" and verdict == "rising" and not said.has("total"):
         form, other = ("a running total", new) if is_total else ("new cases", total)
         draft.notes.append(
@@ -215,7 +216,8 @@ def _role(draft: Draft, quantity: str, measure: Measure, sample: Sampler) -> str
 
 
 def _mostly_rises(values: Series) -> bool:
-    return bool((values[1:] < values[:-1]).sum() <= 0.15 * (values[1:] > values[:-1]).sum())
+    steps = np.diff(values[np.isfinite(values)])
+    return bool((steps < 0).sum() <= max(2, 0.15 * (steps > 0).sum()))
 
 
 def _flag(measure: Measure, role: str) -> str:

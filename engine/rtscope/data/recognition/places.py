@@ -1,5 +1,6 @@
 """Which region each row belongs to, and what else tells apart rows of one region and date."""
 
+import re
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -52,16 +53,20 @@ def find_places(draft: Draft, counts: set[str], measure: Index | None) -> Places
 
 
 def label_codes(column: Column) -> Coded:
-    """Names that differ only in case or spacing are one. The commonest spelling is kept."""
+    """Names that differ only in case, spacing or marks are one. The commonest spelling is kept."""
     codes, cells = column.coded
     names = [tidy(text_of(cell)) for cell in cells]
-    merged, distinct = pd.factorize(np.array([plain(name) for name in names], dtype=object))
+    merged, distinct = pd.factorize(np.array([_bare(name) for name in names], dtype=object))
     if len(distinct) == len(names):
         return Coded(codes, list(names))
     spelling: list[Cell] = [""] * len(distinct)
     for code in np.argsort(np.bincount(codes, minlength=len(names)), kind="stable"):
         spelling[merged[code]] = names[code]
     return Coded(merged[codes], spelling)
+
+
+def _bare(name: str) -> str:
+    return plain(re.sub(r"</?[a-z]+>|&nbsp;", " ", name)).strip(" .*†※")
 
 
 def _named_region(labels: list[Column]) -> Column | None:

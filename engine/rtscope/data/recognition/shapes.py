@@ -160,9 +160,13 @@ def _region_groups(draft: Draft, numeric: list[Column]) -> dict[str, dict[str, C
     if plain_counts and not draft.options.shape:
         return {}
     named = [column for column in places if not _is_whole(column.name)]
-    if len(named) >= 2 or draft.options.shape or any(key(c.name) in prefectures() for c in named):
+    if len(named) >= 2 or draft.options.shape or any(_is_known_place(c.name) for c in named):
         return {"": {column.name: column for column in places}}
     return {}
+
+
+def _is_known_place(name: str) -> bool:
+    return key(name) in prefectures() or key(name) in cell_words("nations")
 
 
 def _is_whole(name: str) -> bool:

@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from rtscope.data.questions import NeedsAnswer, note, quoted
+from rtscope.data.questions import NeedsAnswer, assumption, note, quoted
 from rtscope.data.recognition.draft import Draft
 from rtscope.data.sources import MOST_YEARS
 from rtscope.data.tables.dates import WeekNumber, Written
@@ -43,6 +43,7 @@ def to_days(draft: Draft, parsed: Sequence[Parsed], locate: Locate, weeks: str =
             "Correct the cell, or set --date-order." if how else "Correct the cell.",
         )
     _check_span(days, locate)
+    _report_strays(draft, days, locate)
     return days
 
 
@@ -129,6 +130,20 @@ def _check_span(days: Index, locate: Locate) -> None:
             f"{locate(farthest)} makes the dates span {np.ptp(real) / 365.25:.1f} years, over "
             f"the limit of {MOST_YEARS} years. Correct the date, or keep a shorter period."
         )
+
+
+def _report_strays(draft: Draft, days: Index, locate: Locate) -> None:
+    """A date or two far from all the others mostly have a mistyped year."""
+    distinct = np.unique(days[days > 0])
+    for at in np.flatnonzero(np.diff(distinct) > 300) if len(distinct) >= 8 else ():
+        if min(at + 1, len(distinct) - at - 1) <= 2:
+            stray = distinct[at] if at < 2 else distinct[at + 1]
+            draft.notes.append(
+                assumption(
+                    f"{locate(int(np.argmax(days == stray)))} is far from the other dates. "
+                    "It was kept; check its year."
+                )
+            )
 
 
 def _spelled(day: int) -> str:

@@ -18,7 +18,7 @@ from rtscope.data.vocabulary import meaning, plain
 from rtscope.errors import DataError
 from rtscope.progress import Progress, no_progress
 
-_CHUNK_CELLS = 1 << 21
+_CHUNK_CELLS = 700_000
 _LARGE_BYTES = 5_000_000
 _USUAL_BLANKS = ["", "NA", "N/A", "NaN", "nan", "null", "NULL", "-", "X"]
 _BARE_NUMBER = re.compile(r"-?(?:0|[1-9]\d*|(?=[.,]))(?:[.,]\d+)?(?:[eE][-+]?\d+)?", re.ASCII)
@@ -66,6 +66,14 @@ class Body:
         cells = dict.fromkeys(row[at] for row in self.rows if at < len(row))
         return [cell for cell in cells if cell not in _USUAL_BLANKS]
 
+    @cached_property
+    def _is_padded(self) -> bool:
+        """Whether spaces follow separators. Skipping them slows pandas, so it is not done idly."""
+        padding = f"{self.preview.separator} ".encode()
+        if padding[:1] == b" " or padding in self.data[self.offset : self.offset + 65_536]:
+            return True
+        return b'"' in self.data and b' "' in self.data
+
     def _join_late(self, at: int) -> Series | Coded:
         return _join(self._late_chunks, at)
 
@@ -92,7 +100,7 @@ class Body:
                 | {str(width): [""]},
                 keep_default_na=False,
                 decimal=decimal or _NO_MARK,
-                skipinitialspace=True,
+                skipinitialspace=self._is_padded,
                 skip_blank_lines=False,
                 low_memory=False,
                 chunksize=max(_CHUNK_CELLS // width, 2000),

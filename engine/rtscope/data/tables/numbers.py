@@ -25,8 +25,8 @@ _NEGATIVE = re.compile(rf"[{_DASH}▲△] ?(.+)|\((.+)\)|(.+)-")
 _SPACED = re.compile(r"\d{1,3}(?:[ '’]\d{3})+(?:[.,]\d+)?", re.ASCII)
 _FORMS = {
     mark: re.compile(
-        rf"(?:\d+|[1-9]\d{{0,2}}(?:[{other}]\d\d)*(?:[{other}]\d{{3}})+|(?=[{mark}]\d))"
-        rf"(?:[{mark}]\d*)?(?:e[-+]?\d+)?",
+        rf"(?:\d+|(?=[{mark}]\d))(?:[{mark}]\d*)?(?:e[-+]?\d+)?"
+        rf"|[1-9]\d{{0,2}}(?:[{other}]\d\d)*(?:[{other}]\d{{3}})+(?:[{mark}]\d*)?",
         re.ASCII,
     )
     for mark, other in _OTHER_MARK.items()

@@ -68,6 +68,15 @@ def test_the_newer_of_two_rows_for_a_date_is_used(order):
     assert found(observations, "duplicate") == [("cases", 3, 3)]
 
 
+def test_a_mistyped_year_is_pointed_out():
+    observations = read(table("date,cases", days(), CASES).replace("2020-03-09", "2002-03-09"))
+    assert any("row 5" in f.message for f in observations.findings if f.kind == "assumption")
+
+
+def test_dates_typed_in_advance_are_left_out():
+    same(check("cases", CASES + [""] * 26).cases, CASES)
+
+
 def test_non_counts_are_flagged():
     fractions = check("cases", [n / 7 for n in STEADY])
     rate = read(table("date,per 100k", days(), CASES), columns={"cases": "per 100k"})

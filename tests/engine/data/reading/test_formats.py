@@ -136,6 +136,7 @@ def test_usual_headers(save, header):
         (",", lambda n: f"{n}.0"),
         (",", lambda n: f"{n:.3f}"),
         (",", lambda n: f"{n:.4E}"),
+        (",", lambda n: f"{n:.3E}"),
         (",", lambda n: f"+{n}"),
         (",", lambda n: f"{n}人"),
         (",", lambda n: f"{n}*"),

@@ -111,7 +111,7 @@ def test_names_that_hold_words_of_headers():
 
 
 def test_a_region_called_na_and_spellings_of_one_name():
-    opened = dataset(long(NA=CASES, Zürich=OTHER).replace("Zürich", " ZÜRICH ", 1))
+    opened = dataset(long(NA=CASES, Zürich=OTHER).replace("Zürich", " ZÜRICH.* ", 1))
     assert opened.subregions == ("NA", "Zürich")
     same(opened.observations("zurich").cases, OTHER)
     with pytest.raises(NeedsAnswer, match="Did you mean Zürich"):
@@ -181,6 +181,13 @@ def test_files_of_different_quantities_are_joined(save):
     same(tokyo.cases, CASES)
     same(tokyo.deaths, DEATHS)
     assert tokyo.events
+
+
+def test_a_file_that_lacks_a_region_is_no_part_of_the_whole(save):
+    deaths = save(long("date,region,deaths", North=DEATHS), "deaths.csv")
+    opened = dataset(save(long(North=CASES, South=OTHER)), deaths)
+    assert not opened.observations("all").has("deaths")
+    same(opened.observations("North").deaths, DEATHS)
 
 
 def test_files_of_different_periods_are_joined_and_the_later_wins(save):
