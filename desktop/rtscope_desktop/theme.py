@@ -75,11 +75,13 @@ class Theme(QObject):
         self.scheme, self.scale = scheme or self.scheme, scale or self.scale
         system_is_dark = hints.colorScheme() == Qt.ColorScheme.Dark
         self.is_dark = self.scheme == "dark" or (self.scheme == "system" and system_is_dark)
-        QApplication.setPalette(self._palette())
-        application = QApplication.instance()
-        if isinstance(application, QApplication):
-            application.setStyleSheet(self._style_sheet())
-        self.changed.emit()
+        application, sheet = QApplication.instance(), self._style_sheet()
+        if isinstance(application, QApplication) and sheet != application.styleSheet():
+            # Replacing one sheet by another restyles each widget once for every ancestor.
+            application.setStyleSheet("")
+            application.setPalette(self._palette())
+            application.setStyleSheet(sheet)
+            self.changed.emit()
 
     def _palette(self) -> QPalette:
         palette = QPalette(self.colour("field"), self.colour("window"))

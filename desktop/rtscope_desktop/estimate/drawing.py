@@ -44,7 +44,7 @@ def draw_summary(
 ) -> None:
     """The centre inside its 68% and 90% bands."""
     dates = rows["date"]
-    plot.line(name, dates, scale * rows[f"{quantity}_{centre}"], colour, label)
+    plot.line(name, dates, scale * rows[f"{quantity}_{centre}"], colour, label, width=1.6)
     for share, low, high, opacity in (("68%", "q16", "q84", 0.24), ("90%", "q05", "q95", 0.15)):
         lows, highs = (scale * rows[f"{quantity}_{end}"] for end in (low, high))
         caption = share if name_bands else ""

@@ -75,7 +75,7 @@ class OverviewPage(QWidget):
             plot.setVisible(observations.has(name))
             values = observations.daily_cases if name == "cases" else observations.stream(name)
             plot.dots(
-                "seen", observations.dates, values, "ink", self.tr("reported"), size=2, opacity=0.6
+                "seen", observations.dates, values, "ink", self.tr("reported"), size=3, opacity=0.45
             )
 
     def show_run(self, run: Run) -> None:

@@ -116,6 +116,7 @@ class Plot(PlotFrame):
             np.array([event.first for event in ordered], dtype="datetime64[D]"),
             np.array([event.last for event in ordered], dtype="datetime64[D]"),
             texts=[event.label for event in ordered] if named else (),
+            opacity=0.12 if named else 0.07,
         )
 
     def remove(self, *names: str) -> None:
