@@ -40,6 +40,7 @@ _PALETTE = {
     "on_accent": (_Role.HighlightedText,),
     "border": (_Role.Mid, _Role.Dark),
 }
+_SYMBOLS = ("chevron", "tick")
 _TEXT_SIZES = {"heading": 1.0, "title": 1.25, "headline": 1.65, "small": 0.92}
 
 
@@ -97,7 +98,7 @@ class Theme(QObject):
         values = {name: pair[self.is_dark] for name, pair in _COLOURS.items()}
         values |= {f"{name}_size": f"{points * size:.1f}pt" for name, size in _TEXT_SIZES.items()}
         look = "dark" if self.is_dark else "light"
-        values["chevron"] = resource_path(f"chevron-{look}.svg").as_posix()
+        values |= {name: resource_path(f"{name}-{look}.svg").as_posix() for name in _SYMBOLS}
         sheet = Template(resource_path("theme.qss").read_text("utf-8")).substitute(values)
         return sheet if self.scale == 1 else f"QWidget {{ font-size: {points:.1f}pt; }}\n{sheet}"
 
