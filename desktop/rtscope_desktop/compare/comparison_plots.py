@@ -64,9 +64,9 @@ class ComparisonPlots(QWidget):
             opacity = band_opacity if with_bands and index < _MOST_BANDS else 0
             position = comparison.labels.index(trace.label)
             draw_trace(overlay, trace, position, _short(trace.label), opacity)
-        if np.isfinite(traces[0].observed).any():
-            reported = self.tr("Reported")
-            overlay.dots("observed", traces[0].x, traces[0].observed, "ink", reported, size=2.5)
+        seen = comparison.reported
+        if np.isfinite(seen.observed).any():
+            overlay.dots("observed", seen.x, seen.observed, "ink", self.tr("Reported"), size=2.5)
         if comparison.level is not None:
             overlay.level("level", y=[comparison.level], colour="ink")
         if spread:

@@ -45,7 +45,7 @@ class RunsPage(QWidget):
         self.saved = SavedRuns(context, for_comparing=True)
         self.latest_button = button(
             tr("Compare the latest two"),
-            tr("Set the newest saved run beside the one of its kind before it"),
+            tr("Set the newest saved run beside the one before it for the same region"),
             self._take_latest,
         )
         buttons = row(self.first_button, self.remove_button, None, self.clear_button, spacing=12)
@@ -74,11 +74,15 @@ class RunsPage(QWidget):
         self._show()
 
     def _latest_two(self) -> list[Entry]:
-        """Oldest first. An earlier run of the same region is preferred."""
-        entries = self._keeper.listing.entries
-        alike = [each for each in entries[1:] if each.about.kind == entries[0].about.kind]
-        alike.sort(key=lambda each: each.about.region != entries[0].about.region)
-        return [alike[0], entries[0]] if alike else []
+        """The newest run that has an earlier one of its kind and region, after that one."""
+        earlier: dict[tuple[str, str], Entry] = {}
+        pair = []
+        for entry in reversed(self._keeper.listing.entries):
+            key = (entry.about.kind, entry.about.region)
+            if key in earlier:
+                pair = [earlier[key], entry]
+            earlier[key] = entry
+        return pair
 
     def _take_latest(self) -> None:
         self.clear()

@@ -58,7 +58,7 @@ class EntryModel(QAbstractListModel):
         if role in (_Role.DisplayRole, _Role.EditRole):
             return about.name
         if role == _Role.AccessibleDescriptionRole:
-            return result_of(entry) or made_at(entry)
+            return f"{about.last or made_at(entry)} · {result_of(entry)}"
         if role == _Role.ToolTipRole:
             data = self.tr("{0}, to {1}").format(about.source, about.last) if about.last else ""
             lines = (about.name, made_at(entry), data, result_of(entry), about.notes[:400])

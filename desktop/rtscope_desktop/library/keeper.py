@@ -66,7 +66,11 @@ class Keeper(QObject):
             entries = self.library.recover()
             return self.library.load(entries[0].id) if entries else None
 
-        self._change(recover, lambda run: run and self.recovered.emit(run))
+        def offer(run: Run | None) -> None:
+            if run:
+                self.recovered.emit(run)
+
+        self._change(recover, offer)
 
     def refresh(self) -> None:
         self._is_stale = True

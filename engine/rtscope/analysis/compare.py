@@ -72,15 +72,26 @@ class Comparison:
     @property
     def x_name(self) -> str:
         """The column that the reference is drawn against."""
-        reference = self.runs[self.labels.index(self.traces[0].label)]
+        reference, _ = self._of_one_region()[0]
         return next(curve.x for curve in reference.curves if curve.name == self.quantity)
 
     @property
     def events(self) -> tuple[Event, ...]:
-        """Those of the runs for the reference's region; another region's would mislead."""
-        regions = [run.observations.region if run.observations else "" for run in self.runs]
-        alike = (run for run, each in zip(self.runs, regions, strict=True) if each == regions[0])
-        return tuple(dict.fromkeys(event for run in alike for event in run.events))
+        return tuple(
+            dict.fromkeys(event for run, _ in self._of_one_region() for event in run.events)
+        )
+
+    @property
+    def reported(self) -> Trace:
+        """The trace with the most reports, so that an old forecast meets what came after it."""
+        traces = (trace for _, trace in self._of_one_region())
+        return max(traces, key=lambda trace: int(np.isfinite(trace.observed).sum()))
+
+    def _of_one_region(self) -> list[tuple[Run, Trace]]:
+        """The reference's. Another region's events or reports would mislead."""
+        runs = [self.runs[self.labels.index(trace.label)] for trace in self.traces]
+        regions = [run.observations.region if run.observations else "" for run in runs]
+        return [(runs[n], self.traces[n]) for n, each in enumerate(regions) if each == regions[0]]
 
     def agreement_table(self) -> Table:
         return records_table(Agreement, self.agreement)

@@ -72,7 +72,9 @@ def report_comparison(runs: Sequence["Run"], arguments: argparse.Namespace) -> N
         from rtscope.analysis.figures.render import save_chart
 
         title, level = comparison.quantities[comparison.quantity], comparison.level
-        save_chart(Chart(title, comparison.traces, comparison.events, level), arguments.plot)
+        reports_of = comparison.traces.index(comparison.reported)
+        chart = Chart(title, comparison.traces, comparison.events, level, reports_of=reports_of)
+        save_chart(chart, arguments.plot)
     destinations = {name: getattr(arguments, name) for name in tables}
     for name, destination in destinations.items():
         if destination:

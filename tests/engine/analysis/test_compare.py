@@ -12,7 +12,7 @@ from rtscope.analysis.forecast import forecast
 from rtscope.analysis.traces import trace_of
 from rtscope.errors import RtScopeError
 from rtscope.runs.csv_export import table_to_csv
-from tests.sample_runs import curve_run, estimate_run
+from tests.sample_runs import curve_run, estimate_run, outbreak
 
 
 def crossings_of(run):
@@ -122,3 +122,9 @@ def test_a_forecast_is_drawn_by_its_median():
     trace = trace_of(run, "rt")
     assert trace.centre[60:].tolist() == run.results["rt_q50"][60:].tolist()
     assert trace.centre[:60].tolist() == run.results["rt_mean"][:60].tolist()
+
+
+def test_reports_are_the_fullest_of_the_reference_s_region():
+    elsewhere = estimate_run(name="else", days=62, observations=outbreak(62, region="Else"))
+    runs = [estimate_run(name="old"), elsewhere, estimate_run(name="new", days=61)]
+    assert compare(runs, "cases").reported.label == "new"

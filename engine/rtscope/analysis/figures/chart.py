@@ -31,6 +31,11 @@ class Chart:
     events: tuple[Event, ...] = ()
     level: float | None = None
     informed_until: np.datetime64 | None = None
+    reports_of: int = 0
+
+    @property
+    def reported(self) -> Trace:
+        return self.traces[self.reports_of]
 
 
 def chart_of(run: Run, quantity: str) -> Chart:
@@ -58,7 +63,7 @@ def lay_out(chart: Chart, left: float, top: float, width: float, height: float) 
     for trace, colour in coloured:
         shapes += frame.band(trace, ~trace.is_forecast, colour, 0.22 if is_alone else 0.1)
         shapes += frame.band(trace, trace.is_ahead, _FORECAST if is_alone else colour, 0.2)
-    shapes += frame.dots(chart.traces[0])
+    shapes += frame.dots(chart.reported)
     for trace, colour in coloured:
         shapes += frame.line(trace, ~trace.is_forecast & ~trace.is_lost, colour, dashed=False)
         shapes += frame.line(trace, ~trace.is_forecast & trace.is_lost, _UNTRUSTED, dashed=False)
@@ -157,7 +162,7 @@ def _numbers(values: Any) -> Values:
 
 def _y_range(chart: Chart) -> tuple[float, float]:
     """Lines and observations are in view. A wide band or a lost filter may leave it."""
-    lines = [np.array([1.2 * chart.level] if chart.level else []), chart.traces[0].observed]
+    lines = [np.array([1.2 * chart.level] if chart.level else []), chart.reported.observed]
     lines += [t.centre if t.is_lost.all() else t.centre[~t.is_lost] for t in chart.traces]
     values = np.concatenate(lines)
     low, high = min(float(np.nanmin(values)), 0.0), float(np.nanmax(values))
@@ -183,7 +188,7 @@ def _legend(chart: Chart, left: float, y: float, width: float) -> tuple[list[Sha
         keys += [(kind, colour, words) for shown, kind, colour, words in optional if np.any(shown)]
     elif any(trace.is_lost.any() for trace in chart.traces):
         keys.append(("line", _UNTRUSTED, "Filter lost"))
-    if np.isfinite(first.observed).any():
+    if np.isfinite(chart.reported.observed).any():
         keys.append(("dot", INK, "Reported"))
     shapes: list[Shape] = []
     if len(keys) == 1:  # A lone line needs no key.
