@@ -51,7 +51,8 @@ class _Cells(QAbstractTableModel):
 
 class CellTable(QTableView):
     def __init__(self) -> None:
-        super().__init__(wordWrap=False, tabKeyNavigation=False)
+        super().__init__(wordWrap=False)
+        self.setTabKeyNavigation(False)
         describe(self, self.tr("The file's first rows"), "")
         self._cells = _Cells()
         self.setModel(self._cells)

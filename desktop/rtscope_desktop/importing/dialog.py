@@ -47,7 +47,9 @@ class ImportDialog(QDialog):
         text: str | None = None,
         options: ReadOptions | None = None,
     ) -> None:
-        super().__init__(parent, windowTitle=self.tr("Open data"), acceptDrops=True)
+        super().__init__(parent)
+        self.setWindowTitle(self.tr("Open data"))
+        self.setAcceptDrops(True)
         self.dataset: Dataset | None = None
         self.region: str | None = None
         self.options = options or ReadOptions()
@@ -111,9 +113,12 @@ class ImportDialog(QDialog):
         self.plus.setPlaceholderText(self.tr("Plus…"))
         self.plus.activated.connect(self._add_region)
         self.summary = ElidedLabel("muted")
-        self.progress = QProgressBar(textVisible=False, maximumWidth=240)
+        self.progress = QProgressBar(textVisible=False)
+        self.progress.setMaximumWidth(240)
         describe(self.progress, self.tr("Reading"), self.tr("Cancel stops the reading"))
-        self.remember = QCheckBox(self.tr("Remember these columns"), checked=True, visible=False)
+        self.remember = QCheckBox(self.tr("Remember these columns"))
+        self.remember.setChecked(True)
+        self.remember.hide()
         tip = self.tr("Read any file with the same headers this way")
         describe(self.remember, self.remember.text(), tip)
         self.cancel_button = button(self.tr("Cancel"), self.tr("Open nothing"), self.reject)
@@ -258,7 +263,7 @@ class ImportDialog(QDialog):
 
         def work(_: Control) -> Observations | DataError | None:
             try:
-                return dataset and dataset.observations(region)
+                return dataset.observations(region) if dataset else None
             except DataError as error:
                 return error.with_traceback(None)
 

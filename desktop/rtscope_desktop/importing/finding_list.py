@@ -15,7 +15,10 @@ from rtscope_desktop.widgets.basics import describe, tooltip
 
 class FindingList(QTreeWidget):
     def __init__(self) -> None:
-        super().__init__(rootIsDecorated=False, alternatingRowColors=True, wordWrap=True)
+        super().__init__()
+        self.setRootIsDecorated(False)
+        self.setAlternatingRowColors(True)
+        self.setWordWrap(True)
         self.findings: list[Finding] = []
         describe(self, self.tr("Findings"), "")
         self.setHeaderLabels([self.tr("Kind"), self.tr("Days"), self.tr("What was found and done")])

@@ -16,10 +16,11 @@ _Span = tuple[str, dt.date, dt.date]
 
 
 class FindingsDialog(QDialog):
-    """After it is accepted, `observations` are the same object unless something was switched off."""
+    """`observations` stay the same object unless something is switched off."""
 
     def __init__(self, parent: QWidget | None, observations: Observations) -> None:
-        super().__init__(parent, windowTitle=self.tr("Data check"))
+        super().__init__(parent)
+        self.setWindowTitle(self.tr("Data check"))
         self.observations = self._original = observations
         self._spans: list[_Span] = []
         self.plots, self.list = SeriesPlots(), FindingList()
@@ -67,13 +68,16 @@ class FindingsDialog(QDialog):
         self.resize(self.screen().availableSize().boundedTo(QSize(1040, 640)))
 
     def _stream_box(self, name: str) -> QCheckBox:
-        box = QCheckBox(self.plots.titles[name], checked=True)
+        box = QCheckBox(self.plots.titles[name])
+        box.setChecked(True)
         describe(box, box.text(), self.tr("Untick to leave this stream out of the estimate"))
         box.clicked.connect(self._apply)
         return box
 
     def _date_edit(self, name: str) -> QDateEdit:
-        edit = QDateEdit(calendarPopup=True, displayFormat="yyyy-MM-dd")
+        edit = QDateEdit()
+        edit.setCalendarPopup(True)
+        edit.setDisplayFormat("yyyy-MM-dd")
         edit.setDateRange(_as_qdate(self._original.start), _as_qdate(self._original.end))
         edit.setDate(edit.maximumDate())
         describe(edit, name, name)

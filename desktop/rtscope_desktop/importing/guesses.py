@@ -103,7 +103,7 @@ class Guesses(QWidget):
             others = {k: v for k, v in options.holds.items() if k != self._preview.label}
             changes = {"holds": others | ({self._preview.label: value} if value else {})}
         elif name == "sheets":  # What was chosen for one sheet does not fit another.
-            fresh = {"columns": {}, "holds": {}, "where": {}, "header_row": None}
+            fresh: dict[str, Any] = {"columns": {}, "holds": {}, "where": {}, "header_row": None}
             changes = {"sheets": (value,) if value else (), **fresh}
         else:
             changes = {name: "" if value is None and name != "header_row" else value}

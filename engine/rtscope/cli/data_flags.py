@@ -134,9 +134,7 @@ def _keep_mapping(previews: Sequence["Preview"], columns: dict[str, str], forget
         for preview in previews:
             if is_worth_keeping(preview, columns):
                 remember(preview.undated_headers, columns)
-                tell(
-                    f"note: these columns will be used for files with the headers of {preview.name}."
-                )
+                tell("note: these columns are remembered for files with the same headers.")
             elif forget:
                 remember(preview.undated_headers, {})
     except RtScopeError as error:

@@ -88,7 +88,7 @@ def _blank_lapses(calendar: _Calendar, role: str) -> None:
     before = previous_report(np.where(values == 0, np.nan, values))
     level = np.where(before >= 0, values[before], 0)
     lapsed = (values == 0) & (level >= (_LEAST_TREATED if role == "treated" else _LEAST_TOTAL))
-    for day in np.unique(before[lapsed]):
+    for day in np.unique(before[lapsed]).tolist():
         own = np.flatnonzero(lapsed & (before == day))
         message = (
             f"{_NOUNS.get(stream, f'total {stream}')} drops to zero from {figure(values[day])}. "
@@ -134,7 +134,7 @@ def _cases(
     if "cumulative_cases" in found:
         own = found["cumulative_cases"][1]
         joined = calendar.place(own.start, own.joined, 0)
-        for day in np.flatnonzero(joined > np.maximum(change - joined, _LEAST_TOTAL)):
+        for day in np.flatnonzero(joined > np.maximum(change - joined, _LEAST_TOTAL)).tolist():
             message = (
                 f"a region joins the sum with {figure(joined[day])} earlier cases. Left blank."
             )
@@ -183,7 +183,7 @@ def _cover_weeks(calendar: _Calendar, cases: Series, days: NDArray[np.int64]) ->
     steps = np.diff(known, prepend=known[:1])
     weekly = []
     for at in np.flatnonzero(steps == 7):
-        usual = np.mean(cases[known[max(at - 7, 0) : at]])
+        usual = float(np.mean(cases[known[max(at - 7, 0) : at]]))
         if at == 1 or steps[at - 1] == 7 or cases[known[at]] > 3 * max(usual, 1):
             weekly.append(known[at])
     days[weekly] = 7

@@ -63,14 +63,14 @@ def _check_cases(cases: Series, days: Integers, period: int, from_totals: bool) 
     for first, last in runs(~covered):
         yield "gap", first, last, "gap: no report of cases. Left blank, not zero."
     usual = np.median(lengths)
-    for day, length in zip(at, lengths, strict=True):
+    for day, length in zip(at.tolist(), lengths.tolist(), strict=True):
         if from_totals and length > max(period, usual):
             message = (
                 f"gap: no total of cases. The next report's {figure(cases[day])} cover "
                 f"{length} days."
             )
             yield "gap", day - length + 1, day - period, message
-    for day in at[counts < 0]:
+    for day in at[counts < 0].tolist():
         kind, what = (
             ("falling_total", f"the total of cases falls, giving a negative {figure(cases[day])}")
             if from_totals

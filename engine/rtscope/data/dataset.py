@@ -26,6 +26,7 @@ class Dataset:
     name: str
     sources: tuple[Source, ...]
     options: ReadOptions
+    """The user's choices, with any remembered columns that applied."""
     headers: tuple[str, ...]
     credit: str
     notes: tuple[Finding, ...]
@@ -73,12 +74,15 @@ class Dataset:
                 "region or column."
             )
         notes += self._remarks(selection, chosen=bool(region))
-        final = int(np.flatnonzero(np.isfinite([whole.stream(s) for s in STREAMS]).any(axis=0))[-1])
-        if len(whole) - 1 - final > _MOST_EMPTY_DAYS:
-            notes.append(
-                note(f"The rows after {whole.date(final)} are all blank and were left out.")
+        final = max(
+            dt.date.fromordinal(
+                own.start + int(np.isfinite(own.values).nonzero()[0].max(initial=0))
             )
-            whole = whole.between(last=whole.date(final))
+            for _, own in found.values()
+        )
+        if (whole.end - final).days > _MOST_EMPTY_DAYS:
+            notes.append(note(f"The rows after {final} give no value and were left out."))
+            whole = whole.between(last=final)
         whole = replace(whole, findings=(*notes, *whole.findings))
         flagged = check(whole, self.period, from_totals="cases" not in found)
         findings = sorted((*whole.findings, *flagged), key=lambda f: f.first or dt.date.min)
@@ -87,6 +91,7 @@ class Dataset:
             region=selection.name,
             source=self.name,
             credit=self.credit,
+            read_options=self.options.to_json(),
             findings=tuple(findings),
             events=known_events(selection.name) or known_events(identity(selection.name)),
         )

@@ -1,7 +1,7 @@
 """From fetched sources to a Dataset: choosing sheets, applying mappings, and joining tables."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -168,10 +168,11 @@ class Loader:
             layout.whole,
             layout.parts,
         )
+        remembered = {role: name for p in self.previews for role, name in p.remembered.items()}
         return Dataset(
             name,
             tuple(sources),
-            self.options,
+            replace(self.options, columns=self.options.columns or remembered),
             tuple(dict.fromkeys(header for p in self.previews for header in p.undated_headers)),
             "; ".join(dict.fromkeys(each.layout.credit for each in found if each.layout.credit)),
             tuple(dict.fromkeys(notes + joining_notes)),

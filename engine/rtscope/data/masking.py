@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from rtscope.data.observations import STREAMS, Finding, Observations
+from rtscope.data.options import parse_span
 from rtscope.data.questions import dated
 from rtscope.errors import DataError
 
@@ -50,6 +51,11 @@ def switch_off(
         end.toordinal(),
         f"{what} switched off by the user.",
     )
+    # Kept with the data, so that a newer edition of the file is read the same way.
+    earlier = observations.read_options.get("ignore", [])
+    if (stream, first, last) not in map(parse_span, earlier):
+        ignore = [*earlier, f"{stream}:{first or ''}:{last or ''}"]
+        changes["read_options"] = observations.read_options | {"ignore": ignore}
     result = replace(observations, findings=(*observations.findings, finding), **changes)
     if not any(map(result.has, STREAMS)):
         raise DataError("That would switch off every report. Leave at least one stream on.")

@@ -72,7 +72,7 @@ class Reports:
         size = end - start + 1
         findings: list[Finding] = []
         codes, days, values = self._without_duplicates(rows, start, size, findings)
-        sums = np.bincount(days, values, size)
+        sums = np.bincount(days, values, size).astype(float)
         present = np.bincount(days, minlength=size)
         listed, joined = present > 0, np.zeros(size)
         if self.absent_days == "zero":

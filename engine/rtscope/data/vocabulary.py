@@ -62,7 +62,9 @@ def key(text: str) -> str:
 def meaning(header: str) -> Meaning:
     phrases = _phrases()
     parts = tuple(part for word in tokens(header[:_LONGEST_HEADER]) for part in _split(word))
-    concepts, unknown, at = set(), [], 0
+    concepts: set[str] = set()
+    unknown: list[str] = []
+    at = 0
     while at < len(parts):
         sizes = range(min(_LONGEST_PHRASE, len(parts) - at), 0, -1)
         size = next((size for size in sizes if parts[at : at + size] in phrases), 1)

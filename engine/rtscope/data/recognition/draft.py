@@ -1,6 +1,8 @@
 """A table on its way to being understood: what the steps of recognition share."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field
+from functools import cached_property
 
 import numpy as np
 
@@ -9,6 +11,27 @@ from rtscope.data.options import ReadOptions
 from rtscope.data.recognition.layouts import Layout
 from rtscope.data.tables.numbers import numbers
 from rtscope.data.tables.table import Column, Index, Table
+from rtscope.data.vocabulary import Meaning, meaning
+
+
+@dataclass(eq=False)
+class Measure:
+    """A column of numbers, or what stands for one in a table of another shape."""
+
+    name: str
+    load: Callable[[], Series]
+    rows: Index | None = None
+    """The rows that the values belong to, where not all do."""
+    titled: bool = False
+    """No header says what is counted, so the titles must."""
+    said: Meaning = field(init=False)
+
+    def __post_init__(self) -> None:
+        self.said = meaning(self.name)
+
+    @cached_property
+    def values(self) -> Series:
+        return self.load()
 
 
 @dataclass

@@ -9,9 +9,9 @@ from rtscope.data.observations import Finding, Series
 from rtscope.data.options import QUANTITY, ReadOptions
 from rtscope.data.questions import NeedsAnswer, assumption, listing, note, quoted
 from rtscope.data.recognition.dating import date_rows
-from rtscope.data.recognition.draft import Draft
+from rtscope.data.recognition.draft import Draft, Measure
 from rtscope.data.recognition.layouts import Layout, match_layout
-from rtscope.data.recognition.measures import Measure, assign_roles
+from rtscope.data.recognition.measures import assign_roles
 from rtscope.data.recognition.places import Places, find_places, label_codes
 from rtscope.data.recognition.shapes import from_date_columns, from_date_rows
 from rtscope.data.reports import Reports

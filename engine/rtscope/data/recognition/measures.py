@@ -2,17 +2,13 @@
 
 import re
 from collections.abc import Callable
-from dataclasses import dataclass, field
-from functools import cached_property
-
-import numpy as np
 
 from rtscope.data.observations import Series
-from rtscope.data.options import COUNT_ROLES, FORMS, NEW_ROLES, QUANTITY
+from rtscope.data.options import COUNT_ROLES, FORMS, QUANTITY
 from rtscope.data.questions import NeedsAnswer, assumption, listing, note, quoted
-from rtscope.data.recognition.draft import Draft
-from rtscope.data.recognition.totals import Verdict, judge
-from rtscope.data.tables.table import Index
+from rtscope.data.recognition.draft import Draft, Measure
+from rtscope.data.recognition.forms import choose_form, warn_of_other_form
+from rtscope.data.recognition.totals import judge
 from rtscope.data.vocabulary import Meaning, key, meaning
 
 # The quantity that each concept names, and how strong its claim is. The first that fits counts.
@@ -33,26 +29,6 @@ MEASURE_WORDS = tuple(_CLAIMS)
 MODIFIERS = ("count", "new", "cumulative", "total")
 _NOT_COUNTS = ("rate", "other", "code", "note")
 _UNNAMED = 5
-
-
-@dataclass(eq=False)
-class Measure:
-    """A column of numbers, or what stands for one in a table of another shape."""
-
-    name: str
-    load: Callable[[], Series]
-    rows: Index | None = None
-    """The rows that the values belong to, where not all do."""
-    titled: bool = False
-    """No header says what is counted, so the titles must."""
-    said: Meaning = field(init=False)
-
-    def __post_init__(self) -> None:
-        self.said = meaning(self.name)
-
-    @cached_property
-    def values(self) -> Series:
-        return self.load()
 
 
 Sampler = Callable[[Measure], Series]
@@ -77,7 +53,7 @@ def assign_roles(draft: Draft, measures: list[Measure], sample: Sampler) -> dict
         if QUANTITY[role] not in settled and role not in draft.chosen and measure in spare
     }
     for role, measure in chosen.items():
-        _warn_of_other_form(draft, role, measure, judge(sample(measure)))
+        warn_of_other_form(draft, role, measure, judge(sample(measure)))
     if not roles and not chosen:
         raise _nothing_to_read(draft, measures)
     return roles | chosen
@@ -118,7 +94,9 @@ def _guess(
         best = [m for rank, m in ranked if rank == ranked[0][0]]
         own: dict[str, list[Measure]] = {}
         for measure in best:
-            own.setdefault(_role(draft, quantity, measure, sample), []).append(measure)
+            own.setdefault(choose_form(draft, quantity, measure, sample(measure)), []).append(
+                measure
+            )
         for role, (first, *equals) in own.items():
             roles[role] = first
             if equals:
@@ -171,87 +149,6 @@ def _demote_hospital_counts(
     discharged = any(measure.said.has("discharged") for _, measure in rivals.get("recovered", []))
     if not in_treatment and not discharged and "cases" in settled | rivals.keys():
         rivals.pop("treated", None)
-
-
-def _role(draft: Draft, quantity: str, measure: Measure, sample: Sampler) -> str:
-    new, total = FORMS[quantity]
-    if new == total or draft.layout.totals:
-        return total
-    said, values = measure.said, sample(measure)
-    verdict = judge(values)
-    stated_new = said.has("new", "incidence") or (said.has("day") and not said.has("cumulative"))
-    if measure.titled:  # A title is a hint, which the values may overrule.
-        titles = meaning(" ".join(draft.table.titles))
-        by_title = titles.has("cumulative") or (quantity != "cases" and not titles.has("new"))
-        is_total = verdict == "total" or (verdict != "new" and by_title)
-    elif stated_new and not said.has("cumulative"):
-        _warn_of_other_form(draft, new, measure, verdict)
-        return new
-    elif said.has("cumulative"):
-        if verdict == "new":
-            raise _contradiction(draft, measure, new, total)
-        return total
-    else:
-        by_header = quantity != "cases" or said.has("total", "confirmed")
-        is_total = verdict == "total" or (verdict != "new" and by_header and _mostly_rises(values))
-    if quantity == "cases" and verdict == "rising" and not said.has("total"):
-        form, other = ("a running total", new) if is_total else ("new cases", total)
-        draft.notes.append(
-            assumption(
-                f"{measure.name} never falls, so it may be new cases that keep growing or a "
-                f"running total. It was read as {form}{_flag(measure, other)}.",
-                "cases",
-            )
-        )
-    elif verdict == ("total" if quantity == "cases" else "new") and not said.has("total"):
-        form = "a running total" if is_total else "new counts"
-        draft.notes.append(
-            note(
-                f"By its values, {measure.name} was read as {form}"
-                f"{_flag(measure, new if is_total else total)}.",
-                stream=quantity,
-            )
-        )
-    return total if is_total else new
-
-
-def _mostly_rises(values: Series) -> bool:
-    steps = np.diff(values[np.isfinite(values)])
-    return bool((steps < 0).sum() <= max(2, 0.15 * (steps > 0).sum()))
-
-
-def _flag(measure: Measure, role: str) -> str:
-    flag = f"--holds {role}" if measure.titled else f"--column {role}={quoted(measure.name)}"
-    return f" (the alternative is {flag})"
-
-
-def _warn_of_other_form(draft: Draft, role: str, measure: Measure, verdict: Verdict) -> None:
-    new, total = FORMS[QUANTITY[role]]
-    is_new = role in NEW_ROLES
-    if new != total and verdict == ("total" if is_new else "new"):
-        looks = (
-            "hardly ever falls, like a running total" if is_new else "falls often, unlike a total"
-        )
-        draft.notes.append(
-            assumption(
-                f"{measure.name} was read as {role.replace('_', ' ')}, but it {looks}"
-                f"{_flag(measure, total if is_new else new)}.",
-                QUANTITY[role],
-            )
-        )
-
-
-def _contradiction(draft: Draft, measure: Measure, new: str, total: str) -> NeedsAnswer:
-    columns, name = draft.options.columns, measure.name
-    return NeedsAnswer(
-        f"{draft.table.name}, column {name}: the header says cumulative, but the values rise and "
-        "fall like new counts.",
-        f"Say which with --column {new}={quoted(name)} or --column {total}={quoted(name)}.",
-        {
-            "They are new counts": {"columns": columns | {new: name}},
-            "They are a running total": {"columns": columns | {total: name}},
-        },
-    )
 
 
 def _report_tie(draft: Draft, role: str, first: Measure, equals: list[Measure]) -> None:

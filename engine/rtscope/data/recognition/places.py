@@ -148,8 +148,8 @@ def _subdivide(places: Places, column: Column, level: str) -> None:
 
 def _repeats(keys: Index) -> int:
     """How many rows have the key of an earlier row."""
-    if len(keys) and keys.max() < 8 * len(keys):
-        seen = np.zeros(keys.max() + 1, dtype=bool)
+    if (highest := int(keys.max(initial=0))) < 8 * len(keys):
+        seen = np.zeros(highest + 1, dtype=bool)
         seen[keys] = True
         return len(keys) - int(np.count_nonzero(seen))
     return len(keys) - len(pd.unique(keys))
@@ -165,14 +165,15 @@ def _explain_repeats(
     size, summed = int(slots.max()) + 1, False
     while True:
         kept = slice(None) if places.keep is None else places.keep
-        keys = np.multiply(places.codes, size, dtype=np.int64)[kept]
+        width = np.int32 if len(places.units) * size < 2**31 else np.int64
+        keys = np.multiply(places.codes, size, dtype=width, casting="unsafe")[kept]
         keys += slots[kept]
         left = _repeats(keys)
         if left == 0:
             return
         candidates = [c for c in labels if c.name not in draft.used and _is_label(c)]
         after = {
-            column: _repeats(keys * len(column.coded.cells) + column.coded.codes[kept])
+            column: _repeats(keys * np.int64(len(column.coded.cells)) + column.coded.codes[kept])
             for column in candidates
         }
         # A few repeats are duplicates, unless a column of places or people accounts for them.

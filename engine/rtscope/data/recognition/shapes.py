@@ -10,8 +10,8 @@ import numpy as np
 from rtscope.data.observations import Series
 from rtscope.data.options import COUNT_ROLES
 from rtscope.data.questions import assumption, listing, note
-from rtscope.data.recognition.draft import Draft
-from rtscope.data.recognition.measures import MEASURE_WORDS, MODIFIERS, Measure
+from rtscope.data.recognition.draft import Draft, Measure
+from rtscope.data.recognition.measures import MEASURE_WORDS, MODIFIERS
 from rtscope.data.recognition.timeline import cell_at, to_days
 from rtscope.data.tables.dates import parse_counted_date, parse_date
 from rtscope.data.tables.header import unnamed

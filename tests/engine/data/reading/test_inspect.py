@@ -2,9 +2,9 @@ import io
 import subprocess
 import sys
 
+from rtscope.data.masking import switch_off
 from rtscope.data.options import Pasted, ReadOptions
 from rtscope.data.reader import examine, read_observations
-from rtscope.data.series_file import read_columns
 from tests.case_tables import CASES, DEATHS, OTHER, days, same, table
 
 CLEAN = table("date,cases,deaths", days(), CASES, DEATHS)
@@ -90,11 +90,15 @@ def test_options_survive_being_stored():
     assert ReadOptions().to_json() == {}
 
 
-def test_any_dated_columns_can_be_read():
-    text = "date;state;Rt\n07.03.2020;A;1,5\n06.03.2020;A;0,9\n06.03.2020;B;2\n"
-    dates, columns = read_columns(Pasted(text), region="a")
-    assert dates.tolist() == days(2)
-    same(columns["Rt"], [0.9, 1.5])
+def test_observations_carry_what_it_takes_to_read_them_again(save, inspect):
+    path = save(table("t,foo,bar,deaths", days(), OTHER, CASES, DEATHS))
+    inspect(path, "--column", "cases=bar")
+    first = switch_off(switch_off(read_observations(path), "deaths"), "cases", last=days()[1])
+    inspect(path, "--forget")
+    again = read_observations(path, options=ReadOptions.from_json(first.read_options))
+    same(again.cases, [None, None, *CASES[2:]])
+    assert not again.has("deaths")
+    assert again.read_options == first.read_options
 
 
 def test_the_interface_imports_no_pandas():

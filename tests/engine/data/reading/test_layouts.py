@@ -109,7 +109,7 @@ def test_weekly_ecdc_indicators():
 
 
 def test_ilinet_by_state_under_its_title():
-    header = "PERCENTAGE OF VISITS\nREGION TYPE,REGION,YEAR,WEEK,% WEIGHTED ILI,ILITOTAL,NUM. OF PROVIDERS"
+    header = "VISITS\nREGION TYPE,REGION,YEAR,WEEK,% WEIGHTED ILI,ILITOTAL,NUM. OF PROVIDERS"
     rows = table(header, "States", "Ohio", 2015, [1, 2, 3], "X", [40, 0, 55], [9, 0, 9])
     weekly = read(
         rows + table("", "States", "Florida", 2015, [1, 2, 3], "X", "X", "X"), region="Ohio"
