@@ -60,7 +60,7 @@ def free_run(settings, days):
     ids=["published", "unusual", "hundreds", "thousands"],
 )
 def test_free_runs_have_the_distribution_of_the_plain_twin(settings):
-    """96 comparisons in all, each of which would notice a shift of 0.025 in any quantile's level."""
+    """Each of 96 comparisons would notice a shift of 0.025 in the level of any quantile."""
     settings = settings.changed(particles=80 * LANES)
     plain = twin.Ensemble(settings)
     for day, rows in enumerate(free_run(settings, 42), start=1):

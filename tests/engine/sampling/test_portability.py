@@ -1,0 +1,83 @@
+"""The kernels use no instruction that only some processors have."""
+
+import json
+import os
+import platform
+import re
+import subprocess
+import sys
+
+import numba
+import numpy as np
+import pytest
+from llvmlite import binding as llvm
+
+from rtscope.data.observations import Observations
+from rtscope.estimation.estimator import estimate
+from rtscope.filtering import quantiles, resampling, weights
+from rtscope.models.agent import kernels
+from rtscope.models.agent.settings import PublishedSettings
+from rtscope.sampling import counts
+
+pytestmark = pytest.mark.slow
+
+
+def short_run():
+    data = Observations.daily("2020-03-06", treated=60 * 1.05 ** np.arange(20))
+    results = estimate(data, PublishedSettings(particles=20_000), threads=1).results
+    return {name: results[name].tolist() for name in ("rt_mean", "treated_q95", "neff")}
+
+
+def arm_assembly(kernel):
+    """The kernel, with all that it calls, as an ARM processor would get it."""
+    llvm.initialize_all_targets()
+    llvm.initialize_all_asmprinters()
+    machine = llvm.Target.from_triple("aarch64-unknown-linux-gnu").create_target_machine(opt=1)
+    (code,) = kernel.inspect_llvm().values()
+    module = llvm.parse_assembly(re.sub(r"^target .*$", "", code, flags=re.MULTILINE))
+    module.triple, module.data_layout = machine.triple, str(machine.target_data)
+    return machine.emit_assembly(module)
+
+
+@pytest.fixture(scope="module")
+def on_the_plainest_processor(tmp_path_factory):
+    """Compiled afresh, without AVX or fused multiply-add. Cached kernels cannot be inspected."""
+    plain = {"NUMBA_CPU_NAME": "generic", "RTSCOPE_CACHE": str(tmp_path_factory.mktemp("kernels"))}
+    return json.loads(subprocess.check_output([sys.executable, __file__], env=os.environ | plain))
+
+
+def test_a_run_agrees_on_a_processor_without_wide_vectors(on_the_plainest_processor):
+    there, here = on_the_plainest_processor["run"], short_run()
+    if platform.machine() in ("x86_64", "AMD64"):
+        assert on_the_plainest_processor["wide_registers"] == 0
+    # The streams are the same, so the runs part only once rounding changes a resampling.
+    for name, values in here.items():
+        assert there[name][0] == pytest.approx(values[0], rel=0.01), name
+    assert there["rt_mean"] == pytest.approx(here["rt_mean"], abs=0.06)
+    assert there["treated_q95"] == pytest.approx(here["treated_q95"], rel=0.06)
+
+
+def test_the_kernels_compile_to_arm_vector_instructions(on_the_plainest_processor):
+    vector_instructions = on_the_plainest_processor["arm"]
+    if vector_instructions is None:
+        pytest.skip("this build of LLVM cannot write ARM code")
+    assert min(vector_instructions[name] for name in ("advance", "_summarise", "_add")) > 50
+
+
+if __name__ == "__main__":
+    report = {"run": short_run(), "arm": None}
+    (assembly,) = kernels.advance.inspect_asm().values()
+    report["wide_registers"] = len(re.findall(r"%[yz]mm", assembly))
+    modules = (kernels, quantiles, resampling, weights, counts)
+    found = (each for module in modules for each in vars(module).values())
+    used = [each for each in found if numba.extending.is_jitted(each) and len(each.signatures) == 1]
+    try:
+        report["arm"] = {
+            each.__name__: len(re.findall(r"\bv\d+\.(?:4s|2d)", arm_assembly(each)))
+            for each in used
+            if not each.targetoptions.get("forceinline")
+        }
+    except RuntimeError as error:
+        if "No available targets" not in str(error):
+            raise
+    print(json.dumps(report))
