@@ -140,6 +140,7 @@ def _cases(
             )
             calendar.report("gap", "cases", day, day, message)
             change[day] = np.nan
+        _restart_each_year(calendar, totals, change)
     # A difference stands in only for days that no report of new cases has covered.
     unreported = previous_report(cases) <= np.arange(calendar.size) - days
     filled = np.isnan(cases) & np.isfinite(change) & unreported
@@ -148,6 +149,18 @@ def _cases(
             message = "new cases are blank, so the change in the total is used."
             calendar.report("derived", "cases", first, last, message)
     return np.where(filled, change, cases), np.where(filled, days, case_days)
+
+
+def _restart_each_year(calendar: _Calendar, totals: Series, change: Series) -> None:
+    """Surveillance bulletins often give the total for the year to date."""
+    for day in np.flatnonzero(-change > 4 * totals).tolist():
+        date = dt.date.fromordinal(calendar.start + day)
+        if date.month == 1 and date.day <= 10:
+            change[day] = totals[day]
+            message = (
+                f"the total of cases starts again with the year, so {figure(totals[day])} are new."
+            )
+            calendar.report("falling_total", "cases", day, day, message)
 
 
 def _days_covered(calendar: _Calendar, reports: Reports, own: Reported) -> NDArray[np.int64]:

@@ -12,7 +12,7 @@ from rtscope.data.questions import NeedsAnswer, assumption, listing, note, quote
 from rtscope.data.recognition.draft import Draft
 from rtscope.data.recognition.timeline import Parsed, cell_at, to_days
 from rtscope.data.tables import dates
-from rtscope.data.tables.numbers import is_missing, readings
+from rtscope.data.tables.numbers import is_missing, is_numeric, readings
 from rtscope.data.tables.table import Cell, Column, Index, text_of
 from rtscope.data.vocabulary import cell_words, key, meaning, plain
 
@@ -112,6 +112,8 @@ def _rank(column: Column) -> tuple[bool, ...] | None:
     said = meaning(column.name)
     named = said.has("date", "day", "week")
     parser = _parser(column)
+    if said.has("cases", "confirmed", "total", "cumulative") and not named and is_numeric(column):
+        return None  # Twenty million cases can look like 20200306.
     # Eight digits or a serial number are dates only under a fitting header, or when all are.
     if _share(column, parser if named else _by_looks) < 0.5 and not _is_run_of_serials(column):
         return None

@@ -142,7 +142,8 @@ def _reports(
         codes, days, values = codes[kept], days[kept], values[kept]
     if len(days) and days[0] > days[-1]:  # Of two rows for one date, the newer comes last.
         codes, days, values = codes[::-1], days[::-1], values[::-1]
-    if measure.said.has("rate"):
+    written = draft.table.find(measure.name)
+    if measure.said.has("rate") or (written and "%" in "".join(map(text_of, written.sample))):
         draft.notes.append(
             note(
                 f"{measure.name} is a rate or an average, not a count, and was read as it is. "

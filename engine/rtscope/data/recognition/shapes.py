@@ -120,17 +120,29 @@ def _is_line_list(draft: Draft, numeric: list[Column]) -> bool:
             about_people.append(column)
         elif not said.has("code"):
             counts.append(column)
-    if any(meaning(c.name).has("cases", "confirmed", "incidence", *MODIFIERS) for c in counts):
-        return False
+    named = [
+        c for c in counts if meaning(c.name).has("cases", "confirmed", "incidence", *MODIFIERS)
+    ]
+    if named:
+        are_ones = all(c.sample == [1] and (draft.numbers(c) == 1).all() for c in named)
+        return are_ones and len(counts) == 1 and bool(about_people) and _has_repeats(draft)
     if any(meaning(c.name).has("cases") and not meaning(c.name).unknown for c in columns) and not (
         about_people
     ):
         return False  # A column of cases that holds no numbers is a fault, not a list of people.
-    repeats = len(np.unique(draft.days)) < len(draft.days)
+    repeats = _has_repeats(draft)
     flags_only = all(set(map(text_of, c.sample)) <= {"0", "1"} for c in counts)
-    if about_people and flags_only:
+    # Beside an age and a number for each row, other numbers are measurements of the person.
+    is_of_people = any(meaning(c.name).has("person") for c in about_people) and any(
+        meaning(c.name).has("code") and len(c.coded.cells) == len(draft.days) for c in about_people
+    )
+    if about_people and (flags_only or (is_of_people and repeats)):
         return repeats or any(meaning(c.name).has("person") for c in about_people) > bool(counts)
     return repeats and not numeric
+
+
+def _has_repeats(draft: Draft) -> bool:
+    return len(np.unique(draft.days)) < len(draft.days)
 
 
 def _region_groups(draft: Draft, numeric: list[Column]) -> dict[str, dict[str, Column]]:

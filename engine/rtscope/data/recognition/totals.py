@@ -50,8 +50,11 @@ def _could_be_growth(values: Series) -> bool:
     roughness = np.median(np.diff(values, 3) ** 2 / (20 * level[1:-1])) / _MEDIAN_CHI_SQUARE
     growth = math.log(level[-1] / level[len(level) // 2]) / (len(level) / 2)
     # A total grows fastest at its start, where it has only just begun to accumulate.
-    start = max(values[0], 1)
-    slows = math.log(level[2] / start) - 2 / math.sqrt(start) > 6 * growth
+    start, half = max(values[0], 1), len(level) // 2
+    slows = any(
+        math.log(level[days - 1] / start) - 2 / math.sqrt(start) > factor * days * growth
+        for days, factor in ((3, 2), (half, 1.6))
+    )
     if roughness < 0.2 or (not falls and (growth < 0.04 or slows)):
         return False
     trend = np.convolve(np.pad(steps, 2, mode="edge"), np.full(5, 0.2), "valid")

@@ -80,7 +80,7 @@ def test_dates_typed_in_advance_are_left_out():
 def test_non_counts_are_flagged():
     fractions = check("cases", [n / 7 for n in STEADY])
     rate = read(table("date,per 100k", days(), CASES), columns={"cases": "per 100k"})
-    for observations in (fractions, rate):
+    for observations in (fractions, rate, check("cases", [f"{n}%" for n in STEADY])):
         assert [each.kind for each in observations.findings].count("not_counts") == 1
 
 

@@ -115,6 +115,7 @@ def test_encodings(save, encoding, region):
         "time,incidence,dead",
         "week_day,new_admissions,deaths",
         "date,count,deaths",
+        "date,confirm,tot_death",
     ],
 )
 def test_usual_headers(save, header):

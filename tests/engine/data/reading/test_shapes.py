@@ -159,6 +159,8 @@ def test_diseases_are_not_added_up():
         ("case,date,hospitalized,died", "{n},{day},1,0"),
         ("No,公表_年月日,患者_年代,患者_性別,退院済フラグ", "{n},{day},40代,男性,1"),
         ("name,date,outcome", "P{n},{day},Recovered"),
+        ("id,onset,age,weight,ct", "{n},{day},4{n},7{n}.5,2{n}"),
+        ("date,sex,cases", "{day},F,1"),
         ("date,classification", "{day},confirmed"),
     ],
 )
@@ -225,6 +227,21 @@ def test_noisy_epidemics_are_told_from_their_totals(seed):
     counts = random.poisson(random.uniform(5, 300) * np.exp(growth * np.arange(size)))
     same(read(table("date,cases", days(size), counts.tolist())).cases, counts)
     same(read(table("date,cases", days(size), counts.cumsum().tolist())).cases[1:], counts[1:])
+
+
+def test_a_short_total_of_small_counts():
+    same(read(table("date,cases", days(), np.cumsum(OTHER).tolist())).cases[1:], OTHER[1:])
+
+
+def test_a_total_for_the_year_to_date():
+    years, weeks = [2020, 2020, 2021, 2021], [52, 53, 1, 2]
+    text = table("year,week,cumulative cases", years, weeks, [950, 990, 45, 95])
+    same(read(text).cases[6::7], [BLANK, 40, 45, 50])
+
+
+def test_counts_that_look_like_dates():
+    counts = [20200101 + count for count in OTHER]
+    same(read(table("date,cases", days(), counts)).cases, counts)
 
 
 def test_smooth_growth_is_read_by_its_header_with_a_warning():
