@@ -65,13 +65,13 @@ class PublishedTracker:
 
     def assimilate(self, day: int) -> DayResult:
         particles, scale = self._filter, self._rt_scale
-        step = particles.step()
+        step = particles.step(list(_STREAM_ROWS.values()))
         informed_row = self._model.contact_row(day - self.blind_days)
         rt_rows = [plan.CONTACT, self._model.contact_row(day - self.smoothing_lag), informed_row]
         looks: list[_Look] = []
-        summaries, forecast = particles.summarise_both(
+        summaries, _ = particles.summarise_both(
             [*rt_rows, *_ROWS.values()],
-            list(_STREAM_ROWS.values()),
+            forecast_rows=(),
             meanwhile=lambda: looks.append(self._look(informed_row)),
         )
         look = looks[0]
@@ -84,7 +84,7 @@ class PublishedTracker:
         return DayResult(
             date=self._observations.date(day),
             analysis={"rt": rt, **analysis},
-            forecast=dict(zip(_STREAM_ROWS, forecast, strict=True)),
+            forecast=dict(zip(_STREAM_ROWS, step.forecast, strict=True)),
             smoothed=smoothed,
             informed=informed,
             growth_probability=look.growth_probability,

@@ -53,6 +53,7 @@ class Step:
     neff: float
     log_evidence: float
     resampled: bool
+    forecast: tuple[Summary, ...] = ()
 
 
 class ParticleFilter:
@@ -85,7 +86,8 @@ class ParticleFilter:
         self._resampling_due = False
         self._ancestors: Integers | None = None
 
-    def step(self) -> Step:
+    def step(self, forecast_rows: Sequence[int] = ()) -> Step:
+        """Other threads summarise `forecast_rows` under the old weights while this one weighs."""
         if self.steps_done == 0:
             self.model.start(self.state, self.workers, stream_key(self.seed, _START))
         if self._resampling_due:
@@ -93,12 +95,17 @@ class ParticleFilter:
         key = stream_key(self.seed, _MOVE, self.steps_done)
         log_likelihood = self.model.advance(self.state, self.workers, key, self.steps_done)
         self.prior_weights, log_evidence = self.weights, 0.0
-        if log_likelihood is not None:
-            self.weights, log_evidence = self.weights.updated(log_likelihood)
+
+        def weigh() -> None:
+            nonlocal log_evidence
+            if log_likelihood is not None:
+                self.weights, log_evidence = self.weights.updated(log_likelihood)
+
+        forecast = summarise_rows(self.workers, self.state, forecast_rows, self.weights, weigh)
         self.steps_done += 1
         self._waited += 1
         self._resampling_due = self._needs_resampling()
-        return Step(self.weights.neff, log_evidence, self._resampling_due)
+        return Step(self.weights.neff, log_evidence, self._resampling_due, tuple(forecast))
 
     def summarise(self, rows: Sequence[int], weights: Weights | None = None) -> list[Summary]:
         return summarise_rows(self.workers, self.state, rows, weights or self.weights)

@@ -55,10 +55,18 @@ Request = tuple[Sequence[int], Weights]
 
 
 def summarise_rows(
-    workers: Workers, state: Floats, rows: Sequence[int], weights: Weights
+    workers: Workers,
+    state: Floats,
+    rows: Sequence[int],
+    weights: Weights,
+    meanwhile: Callable[[], None] | None = None,
 ) -> list[Summary]:
     """Summaries of rows of a `[block, row, lane]` array, whose values must be finite."""
-    return summarise_twice(workers, state, (rows, weights), ((), weights))[0]
+    if len(rows):
+        return summarise_twice(workers, state, (rows, weights), ((), weights), meanwhile)[0]
+    if meanwhile is not None:
+        meanwhile()
+    return []
 
 
 def summarise_twice(

@@ -59,8 +59,10 @@ def test_the_filter_matches_the_exact_kalman_answer(rule):
     """Standard deviations are about 0.5, and the Monte Carlo error of a quantile about 0.005."""
     particles, errors, evidence_error = make(100_000, rule), [], 0
     for *exact, evidence in kalman():
-        evidence_error += particles.step().log_evidence - evidence
+        step = particles.step([0])
+        evidence_error += step.log_evidence - evidence
         (analysis, yesterday), (forecast,) = particles.summarise_both([0, 1], [0])
+        assert step.forecast == (forecast,)
         for summary, truth in zip((forecast, analysis, yesterday), exact, strict=True):
             errors.append(np.subtract(summary, [truth.mean(), *truth.ppf(LEVELS)]))
         assert particles.probability_above(0, 0.3) == pytest.approx(exact[1].sf(0.3), abs=0.015)
