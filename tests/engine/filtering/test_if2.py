@@ -76,10 +76,11 @@ def test_the_likelihood_is_the_kalman_filters_within_its_own_error(model):
 @pytest.mark.slow
 def test_if2_finds_the_exact_maximum(model):
     exact = optimize.minimize(lambda at: -model.exact_loglik(at), TRUTH)
-    found = iterate(model, [0.05] * 3, 80, particles=2000)[-1].estimate
+    found = iterate(model, [0.02] * 3, 150, particles=8000)[-1].estimate
     assert model.exact_loglik(FAR_OFF) < -exact.fun - 40
     assert model.exact_loglik(found) == pytest.approx(-exact.fun, abs=0.1)
-    assert found == pytest.approx(exact.x, abs=0.1)
+    standard_errors = np.sqrt(np.diag(exact.hess_inv))
+    assert (np.abs(found - exact.x) < standard_errors / 2).all()
 
 
 def test_a_fixed_parameter_stays_exactly_as_given(model):

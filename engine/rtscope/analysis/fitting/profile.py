@@ -1,8 +1,9 @@
 """Profile likelihood: hold one quantity at each of several values, and maximise over the rest.
 
 Each side of the estimate is walked outwards in doubling steps until the likelihood has clearly
-fallen, and the crossing is then narrowed down. Every search begins where the nearest good one
-ended, since one that fails to reach its maximum would make the interval too narrow.
+fallen, and the crossing is then narrowed down. A search that fails to reach its maximum makes the
+interval too narrow. So each begins where the nearest good one ended, and a walk that finds a much
+higher likelihood is made again from there.
 """
 
 import math
@@ -15,6 +16,7 @@ import numpy as np
 
 from rtscope.analysis.fitting.climb import Climbing, climb
 from rtscope.analysis.fitting.results import IMPOSSIBLE, TRACED, Fit, Profile, ProfilePoint, Start
+from rtscope.analysis.fitting.ridge import along_ridge
 from rtscope.analysis.fitting.schedule import Resources, side_by_side
 from rtscope.errors import RtScopeError
 from rtscope.models.secsdr.model import SecsdrModel
@@ -26,6 +28,7 @@ from rtscope.sampling.streams import stream_key
 _CHI_SQUARED_DROP = 1.9207  # Half the 95% point of chi-squared with one degree of freedom.
 _CLEARLY_OUT = 2.0
 _POINTS_A_SIDE = 12
+_MOST_SWEEPS, _WORTH_A_SWEEP = 2, 1.0
 _FIRST_STEP, _FIRST_R0_STEP = 0.1, 0.025  # In the logarithm.
 _FARTHEST = 3.2
 _NARROW_ENOUGH = 0.85
@@ -45,18 +48,28 @@ def profile(
     name = fit.settings.check_can_vary(name)
     if fit.best.loglik < IMPOSSIBLE:
         raise RtScopeError("No start explains these data, so there is nothing to profile around.")
-    points = [ProfilePoint(fit.best.values[name], fit.best.loglik, fit.best.loglik_se)]
-    tasks = [partial(_walk_side, fit, name, direction) for direction in (-1, 1)]
-    done, total = 0, 2 * _POINTS_A_SIDE * _passes_a_point(fit.settings)
-    with closing(side_by_side(tasks, threads)) as reports:
-        for report in reports:
-            if isinstance(report, ProfilePoint):
-                points.append(report)
+    centre = fit.best
+    points = [ProfilePoint(centre.values[name], centre.loglik, centre.loglik_se)]
+    done = total = 0
+    for sweep in range(_MOST_SWEEPS):
+        total += 2 * _POINTS_A_SIDE * _passes_a_point(fit.settings)
+        tasks = [partial(_walk_side, fit, name, centre, sweep, direction) for direction in (-1, 1)]
+        found = []
+        with closing(side_by_side(tasks, threads)) as reports:
+            for report in reports:
+                if isinstance(report, int):
+                    done += report
+                    progress(done, total)
+                    continue
+                value, start = report
+                found.append(start)
+                points.append(ProfilePoint(value, start.loglik, start.loglik_se))
                 if on_point:
                     on_point(tuple(sorted(points)))
-            else:
-                done += report
-                progress(done, total)
+        highest = max(found, key=lambda start: start.loglik)
+        if highest.loglik < centre.loglik + _WORTH_A_SWEEP:
+            break
+        centre = highest
     return interval_from(name, points)
 
 
@@ -136,23 +149,25 @@ class _Side:
 
 
 def _walk_side(
-    fit: Fit, name: str, direction: int, resources: Resources
-) -> Iterator[ProfilePoint | int]:
-    """Yields each point, and the number of passes done or saved in between."""
-    side = _Side(fit.best, _FIRST_R0_STEP if name == R0 else _FIRST_STEP)
+    fit: Fit, name: str, centre: Start, sweep: int, direction: int, resources: Resources
+) -> Iterator[tuple[float, Start] | int]:
+    """Yields each value with its result, and the number of passes done or saved in between."""
+    side = _Side(centre, _FIRST_R0_STEP if name == R0 else _FIRST_STEP)
     for index in range(_POINTS_A_SIDE):
         if (planned := side.next_search()) is None:
             yield (_POINTS_A_SIDE - index) * _passes_a_point(fit.settings)
             return
         offset, near = planned
-        value = min(max(fit.best.values[name] * math.exp(direction * offset), SMALLEST), LARGEST)
-        seed = stream_key(fit.settings.seed, _PROFILE_KEY, TRACED.index(name), direction + 1, index)
+        value = min(max(centre.values[name] * math.exp(direction * offset), SMALLEST), LARGEST)
+        value = float(f"{value:.6g}")  # So that a second sweep repeats values exactly.
+        purpose = (_PROFILE_KEY, TRACED.index(name), sweep, direction + 1, index)
+        seed = stream_key(fit.settings.seed, *purpose)
         found = yield from _counting(_maximise_at(fit, name, value, near, seed, resources))
         # Fixed rates alone may exceed a held R0, which no parameters can then give.
         if not math.isclose(found.values[name], value, rel_tol=1e-3):
             found = replace(found, loglik=-math.inf, loglik_se=math.nan)
         side.add(offset, found)
-        yield ProfilePoint(value, found.loglik, found.loglik_se)
+        yield value, found
 
 
 def _maximise_at(
@@ -162,7 +177,8 @@ def _maximise_at(
         model = SecsdrModel(fit.series, fit.settings, held_r0=value)
     else:
         model = SecsdrModel(fit.series, fit.settings.changed(**{name: value}))
-    return climb(model, near.values, _iterations(fit.settings), 0, seed, resources)
+    origin = along_ridge(near.values, name, value, fit.settings)
+    return climb(model, origin, _iterations(fit.settings), 0, seed, resources)
 
 
 def _counting(passes: Generator[Climbing, None, Start]) -> Generator[int, None, Start]:

@@ -77,6 +77,18 @@ def exposure_factor(values: Values, settings: FitSettings, r0: float) -> Any:
     return (r0 - held) / np.maximum(scaled, 1e-30)
 
 
+def growth_rate(values: Values, population: int) -> Any:
+    """Daily exponential growth of the mean process while all are susceptible."""
+    step = 1 / STEPS_A_DAY
+    reach = population * step * _chance(values["mu_eca"] * step)
+    carriers = np.exp(-(values["mu_car"] + values["mu_casy"]) * step) + reach * values["beta1"]
+    sick = np.exp(-(values["mu_syr"] + values["mu_sydi"]) * step)
+    fall_ill = np.exp(-values["mu_car"] * step) * _chance(values["mu_casy"] * step)
+    # The larger eigenvalue of one step's 2 x 2 matrix.
+    root = np.sqrt((carriers - sick) ** 2 + 4 * fall_ill * reach * values["beta2"])
+    return np.log(np.maximum((carriers + sick + root) / 2, 1e-300)) / step
+
+
 def _chance(hazard: Any) -> Any:
     return -np.expm1(-hazard)
 

@@ -10,12 +10,13 @@ from rtscope.analysis.fitting.example import TRUE_VALUES, simulated_example
 from rtscope.analysis.fitting.profile import interval_from, profile
 from rtscope.analysis.fitting.record import to_run
 from rtscope.analysis.fitting.results import ProfilePoint
+from rtscope.analysis.fitting.ridge import along_ridge
 from rtscope.analysis.fitting.search import Search, new_fit, search
 from rtscope.analysis.fitting.stored import fit_of
 from rtscope.data.observations import Observations
 from rtscope.data.reader import read_observations
 from rtscope.errors import Cancelled, RtScopeError, SettingsError
-from rtscope.models.secsdr.derived import derive
+from rtscope.models.secsdr.derived import derive, growth_rate
 from rtscope.models.secsdr.parameters import REPORTED
 from rtscope.models.secsdr.settings import FitSettings
 from rtscope.runs.csv_export import table_to_csv
@@ -153,6 +154,23 @@ def test_a_fit_stored_in_the_first_format_can_be_read_and_finished():
 def test_a_run_that_is_no_whole_fit_is_refused(tiny_fit, damage, cause):
     with pytest.raises(RtScopeError, match=cause):
         fit_of(replace(to_run(tiny_fit), **damage))
+
+
+@pytest.mark.parametrize(("name", "value"), [("r0", 4.0), ("beta1", 1e-7), ("mu_car", 2.0)])
+def test_a_profile_search_begins_with_the_growth_that_was_found(name, value):
+    settings = FitSettings(rho=0.25)
+    origin = along_ridge(TRUE_VALUES, name, value, settings)
+    if name == "r0":
+        factor = value / derive(origin, settings).r0
+        origin |= {each: origin[each] * factor for each in ("beta1", "beta2")}
+    assert (origin | {"r0": value})[name] == value and origin["rho"] == 0.25
+    growth = [growth_rate(each, settings.population) for each in (origin, TRUE_VALUES)]
+    assert growth[0] == pytest.approx(growth[1], abs=0.03)
+
+
+def test_with_no_rate_to_make_up_for_it_only_the_held_value_moves():
+    moved = along_ridge(TRUE_VALUES, "beta1", 1e-7, FitSettings(**KNOWN))
+    assert moved == TRUE_VALUES | {"beta1": 1e-7}
 
 
 def test_what_cannot_vary_cannot_be_profiled(tiny_fit):

@@ -10,12 +10,12 @@ from rtscope.analysis.fitting.example import TRUE_VALUES, simulated_example
 from rtscope.data.observations import Observations
 from rtscope.filtering.if2 import Filtering
 from rtscope.models.secsdr import layout
-from rtscope.models.secsdr.derived import derive
+from rtscope.models.secsdr.derived import derive, growth_rate
 from rtscope.models.secsdr.model import SecsdrModel, from_logs, to_logs
 from rtscope.models.secsdr.parameters import LARGEST, NAMES, REPORTED, SMALLEST
 from rtscope.models.secsdr.series import case_series
 from rtscope.models.secsdr.settings import FitSettings
-from rtscope.models.secsdr.simulation import simulate
+from rtscope.models.secsdr.simulation import simulate, simulate_diagnoses
 from rtscope.sampling.blocks import LANES, aligned_zeros
 from rtscope.sampling.workers import Workers
 from tests.twins import secsdr as twin
@@ -161,6 +161,13 @@ def test_corrected_r0_and_duration_are_those_of_simulated_cases(values):
     infections, days = twin.follow_one_case(values, settings.population, 1_000_000, 1)
     found = derive(values, settings)
     assert (found.r0, found.carrier_days) == pytest.approx((infections, days), rel=0.005)
+
+
+def test_simulated_epidemics_grow_at_the_growth_rate():
+    model = model_of([1] * 30, initial_carriers=200)  # Too few to deplete S.
+    means = simulate_diagnoses(model, TRUE_VALUES, 256, 1).mean(axis=0)
+    expected = growth_rate(TRUE_VALUES, model.settings.population)
+    assert np.log(means[29] / means[14]) / 15 == pytest.approx(expected, abs=0.001)
 
 
 def test_the_process_that_the_report_fitted_has_a_lower_r0():
