@@ -58,7 +58,7 @@ def _check_cases(cases: Series, days: Integers, period: int, from_totals: bool) 
     counts, lengths = cases[at], days[at]
     covered = np.zeros(len(cases), dtype=bool)
     covered[: at[0] if from_totals and at[0] < 2 * period else 0] = True
-    for day, length in zip(at, lengths, strict=True):
+    for day, length in zip(at.tolist(), lengths.tolist(), strict=True):
         covered[max(day - length + 1, 0) : day + 1] = True
     for first, last in runs(~covered):
         yield "gap", first, last, "gap: no report of cases. Left blank, not zero."

@@ -24,7 +24,7 @@ def choose_form(draft: Draft, quantity: str, measure: Measure, values: Series) -
         warn_of_other_form(draft, new, measure, verdict)
         return new
     elif said.has("cumulative"):
-        if verdict == "new":
+        if verdict == "new" and not _mostly_rises(values):
             raise _contradiction(draft, measure, new, total)
         return total
     else:

@@ -172,13 +172,14 @@ def _report_tie(draft: Draft, role: str, first: Measure, equals: list[Measure]) 
 
 
 def _report_choice_of_cases(draft: Draft, ranked: list[tuple[tuple[int, int], Measure]]) -> None:
-    (best, measure), name = ranked[0], ranked[0][1].name
+    best = ranked[0][0]
+    name = " and ".join(measure.name for rank, measure in ranked if rank == best)
     if best[0] == _CLAIMS["admissions"][1]:
         draft.notes.append(note(f"The admissions in {name} count as cases.", stream="cases"))
     if others := [other.name for rank, other in ranked if rank != best]:
         draft.notes.append(
             note(
-                f"Cases come from {measure.name}, not {listing(others, 5)} (--column cases=NAME).",
+                f"Cases come from {name}, not {listing(others, 5)} (--column cases=NAME).",
                 stream="cases",
             )
         )

@@ -17,7 +17,7 @@ from rtscope.data.tables.dates import parse_counted_date, parse_date
 from rtscope.data.tables.header import unnamed
 from rtscope.data.tables.numbers import is_numeric
 from rtscope.data.tables.table import Coded, Column, Index, encode, text_of
-from rtscope.data.vocabulary import cell_words, key, meaning, prefectures, tidy
+from rtscope.data.vocabulary import Meaning, cell_words, key, meaning, prefectures, tidy
 
 REGION_HEADER = "Region in the header"
 _COUNTS = "counts"
@@ -120,9 +120,7 @@ def _is_line_list(draft: Draft, numeric: list[Column]) -> bool:
             about_people.append(column)
         elif not said.has("code"):
             counts.append(column)
-    named = [
-        c for c in counts if meaning(c.name).has("cases", "confirmed", "incidence", *MODIFIERS)
-    ]
+    named = [c for c in counts if _names_cases(meaning(c.name))]
     if named:
         are_ones = all(c.sample == [1] and (draft.numbers(c) == 1).all() for c in named)
         return are_ones and len(counts) == 1 and bool(about_people) and _has_repeats(draft)
@@ -139,6 +137,12 @@ def _is_line_list(draft: Draft, numeric: list[Column]) -> bool:
     if about_people and (flags_only or (is_of_people and repeats)):
         return repeats or any(meaning(c.name).has("person") for c in about_people) > bool(counts)
     return repeats and not numeric
+
+
+def _names_cases(said: Meaning) -> bool:
+    return said.has("cases", "confirmed", "incidence") or (
+        said.has(*MODIFIERS) and not said.unknown
+    )
 
 
 def _has_repeats(draft: Draft) -> bool:

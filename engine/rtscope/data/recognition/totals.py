@@ -18,7 +18,9 @@ def judge(values: Series) -> Verdict:
     values = values[np.isfinite(values)]
     if values.max(initial=0) >= 10:
         # A total that is not published on some days is often written as zero.
-        values = values[values != 0] if _never_falls(values[values != 0], 10) else values
+        published = values[values != 0] if _never_falls(values[values != 0], 10) else values
+        until_it_stops = np.trim_zeros(values, "b")
+        values = until_it_stops if _never_falls(until_it_stops, 3) else published
     steps = np.diff(values)
     rises, falls = int((steps > 0).sum()), int((steps < 0).sum())
     if falls > 0.2 * (rises + falls) and (falls > 2 or values[-1] < values.max() / 2):

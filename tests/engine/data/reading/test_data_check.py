@@ -60,6 +60,11 @@ def test_a_total_that_drops_to_zero_is_blank_from_there():
     same(cases[20:22], [BLANK, STEADY[20] + STEADY[21]])
 
 
+def test_a_short_total_that_drops_to_zero_is_still_a_total():
+    observations = read(table("date,recovered", days(6), [5, 10, 20, 30, 0, 0]))
+    same(observations.recovered, [5, 10, 20, 30, BLANK, BLANK])
+
+
 @pytest.mark.parametrize("order", [1, -1])
 def test_the_newer_of_two_rows_for_a_date_is_used(order):
     dates = [*days(4), days(4)[-1], days(5)[-1]]

@@ -4,6 +4,7 @@ import io
 from contextlib import suppress
 
 import numpy as np
+import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
@@ -68,6 +69,7 @@ def dialects(draw):
     return dates[0], cases, text.getvalue().encode(encoding)
 
 
+@pytest.mark.slow
 @settings(max_examples=200)
 @given(dialects())
 def test_a_series_written_in_any_dialect_reads_back(save, written):
@@ -118,6 +120,7 @@ SAMPLES = [
 SCRAPS = [*',;"\n\r\t -.0\0²', "", "NaN", "1e999", "9" * 30, "2020-03-06", "total", "date", "\n\n"]
 
 
+@pytest.mark.slow
 @settings(max_examples=300)
 @given(
     st.sampled_from(SAMPLES),

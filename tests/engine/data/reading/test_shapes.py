@@ -159,7 +159,7 @@ def test_diseases_are_not_added_up():
         ("case,date,hospitalized,died", "{n},{day},1,0"),
         ("No,公表_年月日,患者_年代,患者_性別,退院済フラグ", "{n},{day},40代,男性,1"),
         ("name,date,outcome", "P{n},{day},Recovered"),
-        ("id,onset,age,weight,ct", "{n},{day},4{n},7{n}.5,2{n}"),
+        ("id,onset,age,weight,ct value", "{n},{day},4{n},7{n}.5,2{n}"),
         ("date,sex,cases", "{day},F,1"),
         ("date,classification", "{day},confirmed"),
     ],
