@@ -90,6 +90,13 @@ def test_steady_growth_goes_on_with_its_weekday_pattern():
         assert is_covered.mean() > 0.8
 
 
+@pytest.mark.parametrize("weekend", [0, np.nan])
+def test_weekends_reported_on_monday_are_forecast_as_such(weekend):
+    results = forecast(quick(np.tile([900, 300, 300, 300, 300, weekend, weekend], 9)), 7).results
+    expected = [900, 300, 300, 300, 300, 0, 0]
+    np.testing.assert_allclose(results["cases_q50"][-7:], expected, rtol=0.1, atol=10)
+
+
 def test_growth_that_keeps_turning_is_damped():
     assert persistence(quick(cases_for(1 + 0.35 * np.sin(np.arange(250) / 8)))) < 0.4
 

@@ -82,7 +82,12 @@ class Reports:
 
     def weekdays(self, day: int) -> Weekdays:
         """The pattern of the reports as they stand, empty weekends and all."""
-        return learn_weekdays(self._cases[:day], self._case_days[:day])
+        cases, case_days = self._cases[:day].copy(), self._case_days[:day].copy()
+        lengths = self._understood[1].astype(np.int64)
+        for end, length in enumerate(lengths.tolist(), start=day - len(lengths)):
+            if case_days[end] == 1 < length:  # The blanks before a backlog count as zeros.
+                cases[end + 1 - length : end], case_days[end + 1 - length : end] = 0, 1
+        return learn_weekdays(cases, case_days)
 
     def read(self, day: int, low: float, level: float) -> Reading:
         """`level` is yesterday's expected cases, and `low` the least that they may have been."""
