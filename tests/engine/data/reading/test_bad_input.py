@@ -112,6 +112,14 @@ def test_a_stray_cell_far_away_does_not_exhaust_memory(tmp_path):
     assert "row 1,048,576 and column 16,384" in str(examine(tmp_path / "book.xlsx").error)
 
 
+def test_repeated_cells_of_an_ods_sheet_are_counted(tmp_path):
+    cell = '<table:table-cell table:number-columns-repeated="9000" office:value-type="float"/>'
+    row = f'<table:table-row table:number-rows-repeated="800000">{cell}</table:table-row>'
+    with zipfile.ZipFile(tmp_path / "book.ods", "w") as book:
+        book.writestr("content.xml", f"<table:table>{row}</table:table>")
+    assert "row 800,000 and column 9,000" in str(examine(tmp_path / "book.ods").error)
+
+
 def test_progress_rises_to_the_end_and_can_cancel(save, monkeypatch):
     monkeypatch.setattr("rtscope.data.tables.body._CHUNK_CELLS", 1)
     rows = "".join(table("", days(1000), f"Region {n}", 5) for n in range(30))
