@@ -87,7 +87,8 @@ def newer_observations(
 
 def read_options_of(run: Run, overrides: ReadOptions | None = None) -> ReadOptions:
     """How the run's file was read, and so how to read a newer one."""
-    stored = dict(data_of(run).read_options)
+    # The run holds any remembered columns that applied to it; later ones must not replace them.
+    stored = data_of(run).read_options | {"remembered": False}
     for name, value in (overrides or ReadOptions()).to_json().items():
         earlier = stored.get(name)
         if isinstance(earlier, dict):

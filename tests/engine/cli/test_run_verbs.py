@@ -71,6 +71,14 @@ def test_resume_reads_the_newer_file_as_the_first_was_read(rtscope, monkeypatch,
     assert resumed.out == fresh and "60 days kept" in resumed.err
 
 
+def test_columns_remembered_since_do_not_change_what_is_resumed(rtscope):
+    write_outbreaks(Path("x.csv"), {"": outbreak()}, headers=("cases", "ward"))
+    first = rtscope(f"estimate x.csv {SMALL} --save r.rtrun --csv -").out
+    rtscope("inspect x.csv --column cases=ward")
+    assert rtscope(f"estimate x.csv {SMALL} --csv -").out != first
+    assert rtscope("resume r.rtrun x.csv --csv -").out == first
+
+
 def test_export_writes_every_format_and_changes_the_file_only_when_asked(rtscope):
     before = Path("a.rtrun").read_bytes()
     labels = "--name 東京 --notes Hello --event 2024-01-05..2024-01-09=Fair"
