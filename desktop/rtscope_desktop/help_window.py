@@ -91,6 +91,7 @@ def _give_air(document: QTextDocument) -> None:
         if isinstance(frame, QTextTable):
             style = frame.format()
             style.setCellPadding(4)
+            style.setTopMargin(8)
             style.setBorderBrush(theme.colour("border"))
             style.setAlignment(Qt.AlignmentFlag.AlignLeft)
             frame.setFormat(style)

@@ -130,5 +130,5 @@ def y_extent(
         margin = 0.5 if is_log else 0.1 * abs(high) or 1.0
         low, high = low - margin * (low != 0), high + margin
     step = _round_step((high - low) / 12)
-    # The odd half step at the top keeps the highest tick's label clear of the title.
-    return math.floor(low / step) * step, (math.ceil(high / step) + 0.6) * step
+    # The margins keep dots at zero whole, and the highest tick's label clear of the title.
+    return (math.floor(low / step) - 0.15) * step, (math.ceil(high / step) + 0.6) * step
