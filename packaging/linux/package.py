@@ -15,12 +15,12 @@ _APP = FROZEN / "rtscope"
 def package(fast: bool) -> list[Path]:
     _finish_app()
     step("Compressing the .deb")
-    compression = ("-Zzstd", "-z1") if fast else ("-Zxz", "-z3")
+    compression = ("-Zzstd", "-z1") if fast else ("-Zxz", "-z1")
     run("dpkg-deb", "--root-owner-group", *compression, "--build", _deb_tree(), DEB)
     step("Compressing the portable archive")
     run(
         *("tar", "--create", "--file", PORTABLE, "--owner=0", "--group=0", "--sort=name"),
-        *("--use-compress-program", f"xz -T0 -{0 if fast else 3}", "-C", FROZEN, _APP.name),
+        *("--use-compress-program", f"xz -T0 -{0 if fast else 1}", "-C", FROZEN, _APP.name),
     )
     return [DEB, PORTABLE]
 
