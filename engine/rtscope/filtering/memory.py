@@ -5,11 +5,12 @@ import psutil
 from rtscope.errors import SettingsError
 
 _USABLE_SHARE = 0.8
+_STATES = 3  # The state, the one that resampling copies into, and a checkpoint.
 _WEIGHT_BYTES = 64  # Weights before and after, likelihoods and ancestors.
 
 
 def check_fits(particles: int, rows: int) -> None:
-    bytes_each = 2 * 4 * rows + _WEIGHT_BYTES  # Resampling copies into a second state.
+    bytes_each = _STATES * 4 * rows + _WEIGHT_BYTES
     usable = _USABLE_SHARE * psutil.virtual_memory().available
     if particles * bytes_each > usable:
         most = int(float(f"{0.95 * usable / bytes_each:.2g}"))
