@@ -20,8 +20,8 @@ from rtscope.data.observations import Observations
 from rtscope.estimation.estimator import estimate
 from rtscope.models.agent.model import AgentModel
 
-# As large as each can run in about a minute.
-PARTICLES = {"pypomp": 20_000, "particles": 30_000}
+# pypomp is the faster, so it gets the size at which fixed costs matter less.
+PARTICLES = {"pypomp": 50_000, "particles": 20_000}
 _STEADY_DAYS = (
     250  # Later, small ensembles differ too much by chance to tell one model from another.
 )
