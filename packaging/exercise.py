@@ -7,7 +7,8 @@ import subprocess
 import sys
 import tempfile
 import time
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -72,13 +73,19 @@ class Installed:
         return {path: path.stat().st_mtime_ns for path in self.home.rglob("*.nb[ic]")}
 
 
-def exercise_here(program: Path) -> None:
+@contextmanager
+def with_new_home(program: Path) -> Iterator[Installed]:
     with tempfile.TemporaryDirectory() as folder:
         home = Path(folder, AWKWARD_NAME)
         home.mkdir()
         own = ("RTSCOPE_", "PYTHON", "NUMBA_")
         environment = {key: value for key, value in os.environ.items() if not key.startswith(own)}
-        exercise(Installed(str(program), home, {**environment, "RTSCOPE_HOME": str(home)}))
+        yield Installed(str(program), home, {**environment, "RTSCOPE_HOME": str(home)})
+
+
+def exercise_here(program: Path) -> None:
+    with with_new_home(program) as app:
+        exercise(app)
 
 
 def exercise(app: Installed) -> None:

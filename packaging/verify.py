@@ -15,7 +15,7 @@ from pathlib import Path
 
 from bootstrap import program
 from common import REQUIREMENTS, ROOT, SYSTEM, build_python, run, step
-from exercise import exercise_here
+from exercise import estimate_steady_cases, with_new_home
 
 
 def _wheels() -> None:
@@ -49,11 +49,15 @@ def _pip() -> None:
         run(sys.executable, "-m", "venv", venv)
         pip = (program(venv, "python"), "-m", "pip", "--quiet")
         run(*pip, "wheel", "--no-deps", "--wheel-dir", folder, ROOT)
-        for source in (*Path(folder).glob("*.whl"), f"git+{ROOT.as_uri()}"):
-            step(f"Installing {source}")
-            run(*pip, "install", source)
-            exercise_here(program(venv, "rtscope"))
-            run(*pip, "uninstall", "--yes", "rtscope")
+        with with_new_home(program(venv, "rtscope")) as app:
+            if SYSTEM == "linux":  # There may be no display.
+                app.environment.setdefault("QT_QPA_PLATFORM", "offscreen")
+            for source in (*Path(folder).glob("*.whl"), f"git+{ROOT.as_uri()}"):
+                step(f"Installing {source}")
+                run(*pip, "install", source)
+                app.call("self-test")
+                estimate_steady_cases(app)
+                run(*pip, "uninstall", "--yes", "rtscope")
 
 
 def main() -> None:
