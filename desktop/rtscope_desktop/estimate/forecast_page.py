@@ -63,9 +63,15 @@ class ForecastPage(QWidget):
             )
         )
         self.banner = Banner()
+        damping = self.tr(
+            "Growth and decline seldom last. The adaptive forecast starts Rt nearer to 1, by as "
+            "much as this epidemic's own past calls for."
+        )
         self.plots = {
             "cases": Plot(self.tr("Reported cases a day"), dates=True),
-            "rt": Plot("Rt", dates=True, legend=False),
+            "rt": Plot(
+                self.tr("Rt, as the forecast assumes it"), dates=True, legend=False, help=damping
+            ),
             "treated": Plot(self.tr("Under treatment (T)"), dates=True, legend=False),
             "deaths": Plot(self.tr("Deaths (D)"), dates=True, legend=False),
         }
