@@ -45,6 +45,14 @@ def test_a_blank_leaves_a_gap_rather_than_a_line(make_plot):
     assert columns_painted(plot, "green") == pytest.approx(0.4 * whole, abs=0.03)
 
 
+def test_layers_with_nothing_to_draw_draw_nothing(make_plot):
+    plot, blank = make_plot(), np.full(11, np.nan)
+    for draw in (plot.dots, plot.line, plot.bars):
+        draw(draw.__name__, DATES, blank, "green")
+    plot.band("band", DATES, blank, blank, "green", opacity=1)
+    assert columns_painted(plot, "green") == 0
+
+
 def test_zoom_and_crosshair_are_shared_by_linked_plots(make_plot, qtbot):
     first, second = make_plot(), make_plot()
     link_x([first, second])
