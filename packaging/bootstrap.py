@@ -83,7 +83,8 @@ def _test(python: str, arguments: "list[str]") -> int:
     check = [python, "-c", _QT_CHECK]
     has_qt = subprocess.call(check) == 0
     without_qt = [] if has_qt else ["-p", "no:pytest-qt", "--ignore", "tests/desktop"]
-    status = subprocess.call([python, "-m", "pytest", *without_qt, *arguments], cwd=ROOT)
+    pytest = [python, "-m", "pytest", "--numprocesses=2", "--dist=worksteal"]
+    status = subprocess.call([*pytest, *without_qt, *arguments], cwd=ROOT)
     if not has_qt:
         print("\nThe window's tests were not run.", file=sys.stderr)
         subprocess.call(check)

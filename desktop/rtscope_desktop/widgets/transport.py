@@ -62,8 +62,8 @@ class Transport(QWidget):
         layout.addWidget(self.status, 1)
         layout.addLayout(self.extras)
         self.setLayout(layout)
-        for widget in (self.step_button, self.speed, self._speed_text):
-            widget.setVisible(bool(rates))
+        for pacing in (self.step_button, self.speed, self._speed_text):
+            pacing.setVisible(bool(rates))
         theme.changed.connect(self._draw_icons)
         self._draw_icons()
         self._apply_speed()

@@ -108,7 +108,8 @@ class Observations:
     @property
     def daily_cases(self) -> Series:
         """Each report divided by the days that it covers."""
-        return self.cases / self.case_days.clip(1)
+        per_day: Series = self.cases / self.case_days.clip(1)
+        return per_day
 
     def date(self, day: int) -> dt.date:
         return self.start + dt.timedelta(days=int(day))

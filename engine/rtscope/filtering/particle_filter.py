@@ -131,10 +131,6 @@ class ParticleFilter:
         above = weight_above(self.state, row, self.weights.linear, float(threshold))
         return min(above / self.weights.total, 1.0)
 
-    def row(self, row: int) -> Floats:
-        """A copy of one variable, a value for each particle."""
-        return self.state[:, row].flatten()[: self.particles]
-
     def sample(self, rows: Sequence[int], count: int, weights: Weights | None = None) -> Floats:
         """`[count, row]`: particles of equal weight that stand for the ensemble."""
         chosen = evenly_spaced_ancestors(weights or self.weights, count)[:, None]

@@ -81,21 +81,6 @@ def binomial(streams: Floats, trials: Floats, chance: Floats, out: Floats) -> No
 
 
 @kernel
-def take(streams: Floats, pool: Floats, chance: float, out: Floats) -> None:
-    """Move each member of `pool` to `out` with one chance for all lanes."""
-    if chance >= 1:
-        for lane in range(LANES):
-            out[lane] = pool[lane]
-    else:
-        chances = streams[SPARE_ROW]
-        for lane in range(LANES):
-            chances[lane] = chance
-        binomial(streams, pool, chances, out)
-    for lane in range(LANES):
-        pool[lane] -= out[lane]
-
-
-@kernel
 def poisson(streams: Floats, mean: Floats, out: Floats) -> None:
     """A binomial with so many trials that it differs by under 1e-7. Overwrites `mean`."""
     trials = streams[SPARE_ROW]

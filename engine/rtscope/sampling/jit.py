@@ -25,12 +25,18 @@ _FUSED_MULTIPLY_ADD = frozenset({"contract", "nsz"})
 
 def kernel(function: Function) -> Function:
     """Compile on first use, and keep the machine code in the user's cache."""
-    return _compile(function, _FUSED_MULTIPLY_ADD)
-
-
-def reduction(function: Function) -> Function:
-    """A kernel whose sums, minima and maxima may be vectorised. Its input must hold no NaN."""
-    return _compile(function, _FUSED_MULTIPLY_ADD | {"reassoc", "nnan"})
+    # numba's cache misses edits to callees in other files, so the folder is named by their hash.
+    package = Path(inspect.getfile(function)).parent
+    folder = cache_folder() / "kernels" / f"{__version__}-{_fingerprint(package)}"
+    dispatcher = numba.njit(**_options())(function)
+    shared_folder, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder)
+    try:
+        dispatcher.enable_caching()
+    except RuntimeError:  # No folder is writable: compile at each start instead.
+        pass
+    finally:
+        numba.config.CACHE_DIR = shared_folder
+    return cast(Function, dispatcher)
 
 
 def inline(function: Function) -> Function:
@@ -48,33 +54,16 @@ def stage(function: Function) -> Function:
     return cast(Function, numba.njit(inline="always")(function))
 
 
-def _options(
-    fastmath: frozenset[str] = _FUSED_MULTIPLY_ADD, *, forceinline: bool = False
-) -> dict[str, Any]:
+def _options(*, forceinline: bool = False) -> dict[str, Any]:
     # An option that is left out would be inherited from whichever caller is compiled first.
     return {
         "nogil": True,
         "error_model": "numpy",
-        "fastmath": set(fastmath),
+        "fastmath": set(_FUSED_MULTIPLY_ADD),
         "forceinline": forceinline,
         "no_cfunc_wrapper": True,
         "_nrt": False,
     }
-
-
-def _compile(function: Function, fastmath: frozenset[str]) -> Function:
-    # numba's cache misses edits to callees in other files, so the folder is named by their hash.
-    package = Path(inspect.getfile(function)).parent
-    folder = cache_folder() / "kernels" / f"{__version__}-{_fingerprint(package)}"
-    dispatcher = numba.njit(**_options(fastmath))(function)
-    shared_folder, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder)
-    try:
-        dispatcher.enable_caching()
-    except RuntimeError:  # No folder is writable: compile at each start instead.
-        pass
-    finally:
-        numba.config.CACHE_DIR = shared_folder
-    return cast(Function, dispatcher)
 
 
 @functools.cache

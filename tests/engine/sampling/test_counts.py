@@ -5,7 +5,7 @@ from hypothesis import strategies as st
 from scipy import stats
 
 from rtscope.sampling.blocks import LANES, aligned_zeros
-from rtscope.sampling.counts import binomial, binomial_quantiles, poisson, take
+from rtscope.sampling.counts import binomial, binomial_quantiles, poisson
 from rtscope.sampling.streams import STREAM_ROWS, seed_streams
 from validation import samplers
 
@@ -74,19 +74,6 @@ def test_a_lane_is_whole_in_range_and_unaffected_by_its_neighbours(seed, digits)
     assert ((out >= 0) & (out <= trials) & (out == np.floor(out))).all()
     assert not out[chance == 0].any()
     assert np.array_equal(out[chance == 1], trials[chance == 1])
-
-
-@pytest.mark.parametrize("chance", [0, 0.05, 0.78, 1])
-def test_take_moves_a_binomial_share_and_loses_nobody(chance):
-    streams, out, taken = seeded(), row(0), []
-    for _ in range(200):
-        pool = row(40)
-        take(streams, pool, float(chance), out)
-        assert (pool + out == 40).all()
-        taken.append(out.copy())
-    variance = 40 * chance * (1 - chance)
-    assert np.mean(taken) == pytest.approx(40 * chance, abs=4 * np.sqrt(variance / 51_200))
-    assert np.var(taken) == pytest.approx(variance, rel=0.04)
 
 
 @pytest.mark.parametrize("mean", [0.1, 2.5, 20, 1e5])
