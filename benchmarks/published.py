@@ -48,7 +48,9 @@ def _time_twin(data: Observations, particles: int) -> tuple[float, float]:
 def measure() -> Iterator[Figure]:
     data = tokyo()
     warm_up("published")
-    two, one = (time_filter(data, PAPER.particles, threads) for threads in (CORES, 1))
+    # In turns, so that a slow spell of the machine falls on both.
+    rounds = [[time_filter(data, PAPER.particles, n, 1) for n in (CORES, 1)] for _ in range(5)]
+    two, one = (min(times) for times in zip(*rounds, strict=True))
     yield Figure("Tokyo, 100,000 particles, all summaries", two, "s")
     yield Figure(
         "Two threads against one", one / two, "x", at_least=1.8, detail=f"one: {one:.2f} s"

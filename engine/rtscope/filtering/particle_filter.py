@@ -139,7 +139,7 @@ class ParticleFilter:
 
     def snapshot(self) -> dict[str, NDArray[Any]]:
         return {
-            "state": self.state.copy(),
+            "state": self.workers.copy(self.state),
             "log_weights": self.weights.log,
             "counters": np.array([self.steps_done, self._waited, self._resampling_due]),
         }

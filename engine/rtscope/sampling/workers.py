@@ -11,7 +11,7 @@ from concurrent.futures import ThreadPoolExecutor
 import numpy as np
 
 from rtscope.errors import SettingsError
-from rtscope.sampling.blocks import LANES, aligned_zeros
+from rtscope.sampling.blocks import LANES, Floats, aligned_zeros
 
 SCRATCH_ROWS = 64
 _MOST_THREADS = 256
@@ -60,6 +60,14 @@ class Workers:
             for other in others:
                 if not other.cancel():  # One that never started has nothing left to do.
                     other.result()
+
+    def copy(self, state: Floats) -> Floats:
+        """Fresh pages are slow to map, so threads share them. Leaves no thread running."""
+        copied = np.empty_like(state)
+        parts = (np.array_split(each, self.threads) for each in (copied, state))
+        with ThreadPoolExecutor(self.threads, "rtscope-worker") as pool:
+            list(pool.map(np.copyto, *parts))
+        return copied
 
     def close(self) -> None:
         """End the threads. A later `run` starts new ones."""
