@@ -43,7 +43,7 @@ class SweepPage(QueuePage):
             for name, each in EXPERIMENTS.items()
         }
         self.setting = Choice(tr("Setting"), tr("The setting to vary; the others stay as they are"))
-        self.values = QLineEdit(placeholderText=tr("4,5,6 or 1..5 or 4..6:0.5"))
+        self.values = QLineEdit(placeholderText=tr("4, 5, 6 or 1..5 or 4..6:0.5"))
         tip = tr("Separate values with commas, and distributions with semicolons. 1..5 is a range.")
         describe(self.values, tr("Values"), tip)
         self.problem = label(role="problem", wrap=True)

@@ -116,7 +116,7 @@ class ResultsView(QWidget):
         run = self.outcome.run if self.outcome else None
         warnings = run.details["warnings"] if run else []
         self.warnings.clear()
-        self.warnings.addItems(warnings or [self.tr("No warnings.")])
+        self.warnings.addItems([f"•  {each}" for each in warnings] or [self.tr("No warnings.")])
         title = self.tr("Warnings") + (f" ({len(warnings)})" if warnings else "")
         self.pages.setTabText(self.pages.indexOf(self.warnings), title)
         self.start.clear()

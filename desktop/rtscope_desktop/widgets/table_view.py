@@ -43,6 +43,7 @@ class _Model(QAbstractTableModel):
         self.table: Table = {}
         self.formats: Mapping[str, str] = {}
         self.sort_keys: Table = {}
+        self.arrows: Mapping[int, str] = {}
 
     def rowCount(self, parent: _Index = _ROOT) -> int:
         return 0 if parent.isValid() else len(next(iter(self.table.values()), ()))
@@ -55,7 +56,8 @@ class _Model(QAbstractTableModel):
             return None
         if role == _Role.TextAlignmentRole:
             return self._alignment(section)
-        return list(self.table)[section] if role == _Role.DisplayRole else None
+        heading = list(self.table)[section] + self.arrows.get(section, "")
+        return heading if role == _Role.DisplayRole else None
 
     def data(self, index: _Index, role: int = 0) -> Any:
         if role == _Role.TextAlignmentRole:
@@ -98,6 +100,9 @@ class TableView(QTableView):
         header.setHighlightSections(False)
         header.setResizeContentsPrecision(40)
         self.setSortingEnabled(True)
+        # Qt's own arrow widens every column, and covers a heading that is aligned right.
+        header.setSortIndicatorShown(False)
+        header.sortIndicatorChanged.connect(self._show_sort_arrow)
 
     @property
     def table(self) -> Table:
@@ -134,6 +139,12 @@ class TableView(QTableView):
         if indexes:
             self.selectionModel().setCurrentIndex(indexes[0], flags.NoUpdate)
         self.selectionModel().select(chosen, flags.ClearAndSelect | flags.Rows)
+
+    def _show_sort_arrow(self, column: int, order: Qt.SortOrder) -> None:
+        self._model.arrows = {column: " ↑" if order == Qt.SortOrder.AscendingOrder else " ↓"}
+        header = self.horizontalHeader()
+        header.resizeSection(column, max(self.columnWidth(column), header.sectionSizeHint(column)))
+        header.viewport().update()
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
         if not event.matches(QKeySequence.StandardKey.Copy):

@@ -27,11 +27,14 @@ def sweep_tasks(
     if not 1 <= len(values) <= MOST_VALUES:
         raise SettingsError(f"A sweep takes 1 to {MOST_VALUES} values, not {len(values)}.", setting)
     variants = list(dict.fromkeys(_with(settings, setting, value) for value in values))
-    symbols = {info.name: info.symbol for info in settings.describe()}
+    names = {
+        info.name: info.symbol or info.label[0].lower() + info.label[1:]
+        for info in settings.describe()
+    }
     place = observations.region or observations.source or "Data"
     tasks = []
     for variant in variants:
-        label = f"{symbols.get(setting) or setting} = {format_value(getattr(variant, setting))}"
+        label = f"{names.get(setting, setting)} = {format_value(getattr(variant, setting))}"
         tasks.append(Task(label, lambda: observations, variant, f"{place}, {label}"))
     return tasks
 
@@ -49,13 +52,13 @@ def parse_values(text: str, settings: EstimateSettings, setting: str) -> list[st
 def suggested_values(settings: EstimateSettings, setting: str) -> str:
     """Something to start from: the present value first, then others around it."""
     if setting == "method":
-        return ",".join(dict.fromkeys([settings.method, *METHODS]))
+        return ", ".join(dict.fromkeys([settings.method, *METHODS]))
     info = next(each for each in settings.describe() if each.name == setting)
     value = getattr(settings, setting)
     if setting == "seed":
         return "1..5"
     if info.choices:
-        return ",".join(dict.fromkeys([value, *info.choices]))
+        return ", ".join(dict.fromkeys([value, *info.choices]))
     tables = {
         "generation_mean": settings.generation_distribution,
         "delay_mean": settings.delay_distribution,
@@ -72,7 +75,7 @@ def suggested_values(settings: EstimateSettings, setting: str) -> str:
         with suppress(SettingsError):  # It may clash with another setting.
             settings.changed(**{setting: candidate})
             allowed.append(format_value(candidate))
-    return ",".join(dict.fromkeys(allowed))
+    return ", ".join(dict.fromkeys(allowed))
 
 
 @dataclass(frozen=True, eq=False)
