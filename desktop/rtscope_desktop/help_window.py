@@ -8,7 +8,7 @@ from PySide6.QtGui import QDesktopServices, QTextCursor, QTextDocument, QTextFor
 from PySide6.QtWidgets import QDialog, QLineEdit, QListWidget, QTextBrowser, QVBoxLayout, QWidget
 
 from rtscope_desktop.theme import theme
-from rtscope_desktop.widgets.basics import describe, row
+from rtscope_desktop.widgets.basics import describe, resize_within_screen, row
 from rtscope_resources import resource_path
 
 _CONTENTS_PAGE = "README.md"
@@ -31,7 +31,7 @@ class HelpWindow(QDialog):
     def __init__(self, parent: QWidget) -> None:
         super().__init__(parent)
         self.setWindowTitle(self.tr("Rt Scope help"))
-        self.resize(1040, 660)
+        resize_within_screen(self, 1040, 660)
         self._pages = manual_pages()
         self.contents = QListWidget()
         self.contents.setAccessibleName(self.tr("Contents"))

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from importlib import import_module
 from pathlib import Path
 
-from PySide6.QtCore import QMimeData, QSize, Qt, QTimer
+from PySide6.QtCore import QMimeData, Qt, QTimer
 from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QGuiApplication
 from PySide6.QtWidgets import (
     QFrame,
@@ -24,13 +24,13 @@ from rtscope_desktop.library.keeper import Keeper
 from rtscope_desktop.library.panel import SavedRuns
 from rtscope_desktop.theme import SCHEMES, theme
 from rtscope_desktop.widgets.banner import Banner
-from rtscope_desktop.widgets.basics import ElidedLabel, row, tooltip
+from rtscope_desktop.widgets.basics import ElidedLabel, resize_within_screen, row, tooltip
 from rtscope_desktop.widgets.file_dialog import ask_for_files
 from rtscope_desktop.workspace import Workspace
 
 WORKSPACES = ("estimate", "compare", "collision", "fit")
 
-_FIRST_SIZE = QSize(1366, 820)
+_FIRST_SIZE = (1366, 820)
 _STATUS_MS = 6000
 _PRESENTER_SCALE = 1.45
 
@@ -64,8 +64,9 @@ class MainWindow(QMainWindow):
         self.context.open_requested.connect(self.show_run)
         self.context.settings_requested.connect(self._use_settings)
         self.context.compare_requested.connect(self._compare)
-        if not self.restoreGeometry(self.context.preferences.layout("geometry")):
-            self.resize(self.screen().availableSize().boundedTo(_FIRST_SIZE))
+        is_remembered = self.restoreGeometry(self.context.preferences.layout("geometry"))
+        if not is_remembered and not resize_within_screen(self, *_FIRST_SIZE):
+            self.setWindowState(Qt.WindowState.WindowMaximized)
         self.commands.refresh()
         QTimer.singleShot(0, self, lambda: self._begin(first_file))
 

@@ -212,3 +212,11 @@ def test_the_self_test_passes(window, settle, tmp_path):
     for _ in steps(window, tmp_path, reports.append):
         settle()
     assert reports == [f"{name}: ok" for name in WORKSPACES]
+
+
+def test_the_first_window_leaves_room_for_its_frame_on_a_small_screen(qtbot, context):
+    window = MainWindow(context=context)
+    qtbot.addWidget(window)
+    room = window.screen().availableSize()
+    assert window.width() < room.width() and window.height() < room.height()
+    assert window.isMaximized() == (window.size().toTuple() != (1366, 820))

@@ -57,7 +57,7 @@ class QueuePage(QWidget):
         )
 
     def place(self, data: ChosenData) -> str:
-        return data.observations.region or data.observations.source
+        return data.observations.place
 
     def begin(self, plan: Plan, report: Callable[[str], object] | None = None) -> bool:
         """Start the planned tasks, or `report` why not: by default, in the banner."""

@@ -166,11 +166,10 @@ class EstimateWorkspace(Workspace):
         self._resuming.abandon()
         self.results.show_data(observations)
         self.results.show_events(self._events)
-        place = observations.region or observations.source
         self.results.headline.show_prompt(
             self.tr("Press Run to estimate Rt"),
             self.tr("{0}, {1} to {2}. To use your own file, drop it on this window.").format(
-                place, observations.start, observations.end
+                observations.place, observations.start, observations.end
             ),
         )
         self.transport.status.setText("")

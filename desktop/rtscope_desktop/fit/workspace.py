@@ -100,7 +100,7 @@ class FitWorkspace(Workspace):
         self.results.show_prompt(
             self.tr("Press Run to fit the SECSDR model"),
             self.tr("{0}, {1} to {2}. To use your own file, drop it on this window.").format(
-                observations.region or observations.source, observations.start, observations.end
+                observations.place, observations.start, observations.end
             ),
         )
         self.transport.status.setText("")

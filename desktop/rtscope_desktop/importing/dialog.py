@@ -5,7 +5,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from PySide6.QtCore import QSize, Qt
+from PySide6.QtCore import Qt
 from PySide6.QtGui import QDragEnterEvent, QDropEvent
 from PySide6.QtWidgets import (
     QCheckBox,
@@ -28,7 +28,15 @@ from rtscope_desktop.importing.guesses import Guesses
 from rtscope_desktop.importing.question import Question
 from rtscope_desktop.importing.series_plots import SeriesPlots
 from rtscope_desktop.jobs import Control, JobRunner, LatestJob, Work
-from rtscope_desktop.widgets.basics import Choice, ElidedLabel, button, describe, label, row
+from rtscope_desktop.widgets.basics import (
+    Choice,
+    ElidedLabel,
+    button,
+    describe,
+    label,
+    resize_within_screen,
+    row,
+)
 from rtscope_desktop.widgets.sidebar import Sidebar
 
 if TYPE_CHECKING:
@@ -152,7 +160,7 @@ class ImportDialog(QDialog):
         layout.setSpacing(0)
         layout.addWidget(sidebar)
         layout.addLayout(main, 1)
-        self.resize(self.screen().availableSize().boundedTo(QSize(1240, 690)))
+        resize_within_screen(self, 1240, 690)
 
     def _use_options(self, options: ReadOptions) -> None:
         if options.columns != self.options.columns:

@@ -2,7 +2,7 @@
 
 import datetime as dt
 
-from PySide6.QtCore import QDate, QSize
+from PySide6.QtCore import QDate
 from PySide6.QtWidgets import QCheckBox, QDateEdit, QDialog, QVBoxLayout, QWidget
 
 from rtscope.data.masking import is_problem, switch_off
@@ -10,7 +10,15 @@ from rtscope.data.observations import STREAMS, Observations
 from rtscope.errors import DataError
 from rtscope_desktop.importing.finding_list import FindingList
 from rtscope_desktop.importing.series_plots import SeriesPlots
-from rtscope_desktop.widgets.basics import Choice, ElidedLabel, button, describe, label, row
+from rtscope_desktop.widgets.basics import (
+    Choice,
+    ElidedLabel,
+    button,
+    describe,
+    label,
+    resize_within_screen,
+    row,
+)
 
 _Span = tuple[str, dt.date, dt.date]
 
@@ -65,7 +73,7 @@ class FindingsDialog(QDialog):
         span = (self.stream, self.first, label("–"), self.last, self.off_button, self.undo_button)
         layout.addLayout(row(label(self.tr("Days:")), *span, None, cancel, self.ok_button))
         layout.addWidget(self.problem)
-        self.resize(self.screen().availableSize().boundedTo(QSize(1040, 640)))
+        resize_within_screen(self, 1040, 640)
 
     def _stream_box(self, name: str) -> QCheckBox:
         box = QCheckBox(self.plots.titles[name])

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from functools import partial
 
 import numpy as np
-from PySide6.QtCore import QSize, Qt
+from PySide6.QtCore import Qt
 from PySide6.QtGui import QAction, QKeySequence, QShortcut
 from PySide6.QtWidgets import (
     QCheckBox,
@@ -28,10 +28,16 @@ from rtscope_desktop.library.details import Details
 from rtscope_desktop.library.entries import made_at, result_of
 from rtscope_desktop.library.keeper import Keeper
 from rtscope_desktop.widgets.banner import Banner
-from rtscope_desktop.widgets.basics import ElidedLabel, button, describe, menu_button, row
+from rtscope_desktop.widgets.basics import (
+    ElidedLabel,
+    button,
+    describe,
+    menu_button,
+    resize_within_screen,
+    row,
+)
 from rtscope_desktop.widgets.table_view import TableView
 
-_SIZE = QSize(1080, 600)
 _RESULT_COLUMN = 3
 
 
@@ -47,7 +53,7 @@ class LibraryDialog(QDialog):
     def __init__(self, context: Context, parent: QWidget | None = None) -> None:
         super().__init__(parent)
         self.setWindowTitle(self.tr("Saved runs"))
-        self.resize(_SIZE)
+        resize_within_screen(self, 1080, 600)
         self._keeper = Keeper.of(context)
         self._exporter = Exporter(context, self)
         self._entries: list[Entry] = []

@@ -4,7 +4,7 @@ import datetime as dt
 import html
 from collections.abc import Callable
 
-from PySide6.QtCore import QDate, Qt
+from PySide6.QtCore import QDate, QSize, Qt
 from PySide6.QtGui import QPainter, QPaintEvent, QWheelEvent
 from PySide6.QtWidgets import (
     QComboBox,
@@ -20,6 +20,15 @@ from PySide6.QtWidgets import (
     QStyleOptionComboBox,
     QWidget,
 )
+
+_WINDOW_FRAME = QSize(16, 48)
+
+
+def resize_within_screen(window: QWidget, width: int, height: int) -> bool:
+    """Returns whether that size fits, with room for a title bar, whose size is not known yet."""
+    wanted, room = QSize(width, height), window.screen().availableSize() - _WINDOW_FRAME
+    window.resize(wanted.boundedTo(room))
+    return wanted.boundedTo(room) == wanted
 
 
 def label(text: str = "", role: str = "", *, wrap: bool = False) -> QLabel:

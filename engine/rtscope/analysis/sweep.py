@@ -31,11 +31,10 @@ def sweep_tasks(
         info.name: info.symbol or info.label[0].lower() + info.label[1:]
         for info in settings.describe()
     }
-    place = observations.region or observations.source or "Data"
     tasks = []
     for variant in variants:
         label = f"{names.get(setting, setting)} = {format_value(getattr(variant, setting))}"
-        tasks.append(Task(label, lambda: observations, variant, f"{place}, {label}"))
+        tasks.append(Task(label, lambda: observations, variant, f"{observations.place}, {label}"))
     return tasks
 
 

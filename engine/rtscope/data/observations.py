@@ -1,6 +1,7 @@
 """One region's reports on a daily calendar: what every method takes as input."""
 
 import datetime as dt
+import re
 from dataclasses import dataclass, field, replace
 from typing import Any, Self
 
@@ -10,6 +11,7 @@ from numpy.typing import ArrayLike, NDArray
 from rtscope.errors import DataError
 
 STREAMS = ("cases", "treated", "recovered", "deaths")
+_FILE_SUFFIX = re.compile(r"\.(csv|tsv|txt|xls[xbm]?|ods)\b", re.IGNORECASE)
 
 Series = NDArray[np.float64]
 
@@ -96,6 +98,11 @@ class Observations:
 
     def __len__(self) -> int:
         return len(self.cases)
+
+    @property
+    def place(self) -> str:
+        """What to call these data: the region or, with none, the file."""
+        return self.region or _FILE_SUFFIX.sub("", self.source) or "Data"
 
     @property
     def end(self) -> dt.date:

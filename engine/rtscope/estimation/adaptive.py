@@ -72,6 +72,7 @@ class AdaptiveTracker:
             before, after = self._outcomes.assimilate(day, cases.q50)
             before["cases"] = predicted_cases
             after["cases"] = cases
+        days_covered = max(int(self._observations.case_days[day]), 1)
         return DayResult(
             date=self._observations.date(day),
             analysis={"rt": self.smoothed_tail(1)[0], **after},
@@ -82,7 +83,7 @@ class AdaptiveTracker:
             neff=step.neff,
             resampled=step.resampled,
             health=self._judge.health(day, informed, is_silent=reports.is_silent),
-            cloud=self._cloud(informed_row),
+            cloud=self._cloud(informed_row, reading.covered.sum() / days_covered),
         )
 
     def smoothed_tail(self, days: int) -> list[Summary]:
@@ -119,8 +120,11 @@ class AdaptiveTracker:
             part.restore(snapshot)
         self._level = snapshot["level"].reshape(2)
 
-    def _cloud(self, rt_row: int) -> NDArray[np.float32]:
+    def _cloud(self, rt_row: int, weekday_effect: float) -> NDArray[np.float32]:
+        """Cases carry the weekday effect, so that the dots can be set against the day's report."""
         both = (self._filter.prior_weights, self._filter.weights)
-        return np.array(
+        dots = np.array(
             [self._filter.sample([EXPECTED, rt_row], CLOUD_DOTS, each) for each in both]
         )
+        dots[..., 0] *= weekday_effect
+        return dots

@@ -128,7 +128,7 @@ class Estimator:
         observations, tracker = self.observations, self._tracker
         return Run(
             kind="estimate",
-            name=f"{observations.region or observations.source or 'Data'}, {self.settings.method}",
+            name=default_name(observations, self.settings),
             settings=self.settings.model_dump(mode="json"),
             tables={},
             curves=CURVES,
@@ -143,6 +143,10 @@ class Estimator:
                 "engine": engine_digest(),
             },
         )
+
+
+def default_name(observations: Observations, settings: EstimateSettings) -> str:
+    return f"{observations.place}, {settings.method}"
 
 
 def estimate(

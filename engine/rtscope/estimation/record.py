@@ -102,7 +102,7 @@ class Record:
             "date": dates,
             **_flatten(summaries, _DIAGNOSTIC_SUMMARIES),
             "growth_probability": columns["growth_probability"],
-            "cases_observed_daily": (observations.cases / observations.case_days.clip(1))[:days],
+            "cases_observed_daily": observations.daily_cases[:days],
             "resampling_interval": _resampling_intervals(columns["resampled"]),
             **{
                 f"{stream}_gap": _relative_gap(summaries[name][:, 0], summaries[stream][:, 0])

@@ -7,7 +7,7 @@ from rtscope.data.observations import Event, Observations
 from rtscope.data.options import ReadOptions
 from rtscope.errors import DataError, RtScopeError, SettingsError
 from rtscope.estimation.checkpoints import engine_digest
-from rtscope.estimation.estimator import Estimator
+from rtscope.estimation.estimator import Estimator, default_name
 from rtscope.estimation.methods import EstimateSettings, make_settings
 from rtscope.estimation.regions import RegionSource
 from rtscope.estimation.revisions import Revision, count_days, find_revisions
@@ -41,7 +41,7 @@ def prepare_resume(
     is_same_place = old.region.casefold() == observations.region.casefold()
     is_same_span = (old.start, old.end) == (observations.start, observations.end)
     estimator.label(notes=run.notes, events=_carried_events(run, old, observations))
-    if is_same_place:
+    if is_same_place and run.name != default_name(old, settings):  # That may name the older file.
         estimator.label(name=run.name)
     if is_same_place and is_same_span and not revisions and not run.complete:
         estimator.label(id=run.id, created=run.created)

@@ -195,3 +195,10 @@ def test_any_reports_give_ordered_finite_numbers(rows, settings):
         quantiles = np.array([results[f"{name}_q{level}"][days] for level in ("05", "50", "95")])
         assert np.isfinite(quantiles).all()
         assert (np.diff(quantiles, axis=0, prepend=0) >= 0).all()
+
+
+def test_the_particles_on_show_expect_the_days_own_report_weekday_effect_and_all():
+    cases = np.tile([1200.0, 1200, 1200, 1200, 1200, 500, 500], 10)
+    run = Estimator(Observations.daily(START, cases), make_settings(particles=2000)).finish()
+    before = run.arrays["clouds"][-7:, 0, :, 0]
+    assert np.median(before, axis=1) == pytest.approx(cases[-7:], rel=0.1)

@@ -217,3 +217,14 @@ def test_the_two_toyo_keizai_editions(outside_data, method):
     treated = next(each for each in report.revisions if each.stream == "treated")
     assert treated.dates[0] == dt.date(2021, 4, 2)
     assert (report.days_reused, report.new_days) == (527 - 256, 18)
+
+
+def test_a_name_taken_from_the_file_follows_the_newer_file_but_the_users_own_stays():
+    monday = replace(outbreak(), region="", source="monday.xlsx")
+    run = estimate(monday, small("adaptive"))
+    assert run.name == "monday, adaptive"
+    for name, expected in ((run.name, "tuesday, adaptive"), ("Our ward", "Our ward")):
+        estimator, _ = prepare_resume(
+            replace(run, name=name), replace(monday, source="tuesday.CSV")
+        )
+        assert estimator.finish().name == expected
