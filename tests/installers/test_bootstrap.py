@@ -43,7 +43,8 @@ def test_developer_tools_are_added_once_and_kept(bootstrap, tmp_path):
     for words in ([], ["setup"], [], ["test", "-k", "fast"]):
         bootstrap.main(words)
     assert installs(bootstrap) == [str(tmp_path), f"{tmp_path}[dev]"]
-    assert bootstrap.calls[-1][1:] == ["-m", "pytest", "-k", "fast"]
+    parallel = ["--numprocesses=2", "--dist=worksteal"]
+    assert bootstrap.calls[-1][1:] == ["-m", "pytest", *parallel, "-k", "fast"]
 
 
 def test_changed_dependencies_are_installed(bootstrap, tmp_path):
