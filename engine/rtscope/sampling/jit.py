@@ -25,18 +25,12 @@ _FUSED_MULTIPLY_ADD = frozenset({"contract", "nsz"})
 
 def kernel(function: Function) -> Function:
     """Compile on first use, and keep the machine code in the user's cache."""
-    # numba's cache misses edits to callees in other files, so the folder is named by their hash.
-    package = Path(inspect.getfile(function)).parent
-    folder = cache_folder() / "kernels" / f"{__version__}-{_fingerprint(package)}"
-    dispatcher = numba.njit(**_options())(function)
-    shared_folder, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder)
-    try:
-        dispatcher.enable_caching()
-    except RuntimeError:  # No folder is writable: compile at each start instead.
-        pass
-    finally:
-        numba.config.CACHE_DIR = shared_folder
-    return cast(Function, dispatcher)
+    return _compile(function, _options())
+
+
+def unfused_kernel(function: Function) -> Function:
+    """A kernel that rounds every product, so that every processor gives the same last bit."""
+    return _compile(function, _options() | {"fastmath": {"nsz"}})
 
 
 def inline(function: Function) -> Function:
@@ -64,6 +58,21 @@ def _options(*, forceinline: bool = False) -> dict[str, Any]:
         "no_cfunc_wrapper": True,
         "_nrt": False,
     }
+
+
+def _compile(function: Function, options: dict[str, Any]) -> Function:
+    # numba's cache misses edits to callees in other files, so the folder is named by their hash.
+    package = Path(inspect.getfile(function)).parent
+    folder = cache_folder() / "kernels" / f"{__version__}-{_fingerprint(package)}"
+    dispatcher = numba.njit(**options)(function)
+    shared_folder, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder)
+    try:
+        dispatcher.enable_caching()
+    except RuntimeError:  # No folder is writable: compile at each start instead.
+        pass
+    finally:
+        numba.config.CACHE_DIR = shared_folder
+    return cast(Function, dispatcher)
 
 
 @functools.cache

@@ -1,8 +1,4 @@
-"""Machine operations for the box's kernels.
-
-The box is chaotic: one different rounding changes a whole run. So no product here may be fused
-with the sum that follows it, which only some processors would do, and a run replays anywhere.
-"""
+"""Machine operations for the box's kernels."""
 
 from collections.abc import Callable
 from typing import Any
@@ -18,17 +14,11 @@ from rtscope.sampling.jit import inline
 WINDOW = 8
 BLOCK = 64
 
-# numba adds its own fast-math flags to an instruction only if it has none.
+# numba adds its own fast-math flags to an instruction only if it has none. ARM fuses on the
+# flags of the sum alone.
 _UNFUSED = ("nsz",)
 _GOLDEN_GAMMA = u64(0x9E3779B97F4A7C15)
 _MULTIPLIERS = (u64(0xBF58476D1CE4E5B9), u64(0x94D049BB133111EB))
-
-
-def _declare_times(typing_context: Any, first: Any, second: Any) -> Any:
-    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        return builder.fmul(*arguments, flags=_UNFUSED)
-
-    return types.float64(types.float64, types.float64), generate
 
 
 def _declare_lowest_bit(typing_context: Any, bits: Any) -> Any:
@@ -55,7 +45,7 @@ def _declare_near(typing_context: Any, xs: Any, ys: Any, disc: Any, first: Any, 
             gaps = builder.fsub(builder.load(window, align=8), centre)
             return builder.fmul(gaps, gaps, flags=_UNFUSED)
 
-        squared = builder.fadd(*map(squared_gaps, coordinates))
+        squared = builder.fadd(*map(squared_gaps, coordinates), flags=_UNFUSED)
         close = builder.fcmp_ordered("<", squared, repeated(bound))
         return builder.zext(builder.bitcast(close, ir.IntType(WINDOW)), ir.IntType(64))
 
@@ -72,9 +62,6 @@ def _declare_nonzero(typing_context: Any, values: Any, first: Any) -> Any:
 
     return types.int64(values, types.int64), generate
 
-
-times: Callable[[float, float], float] = intrinsic(_declare_times)
-"""A product that is rounded before it is added to anything."""
 
 lowest_bit: Callable[[int], int] = intrinsic(_declare_lowest_bit)
 

@@ -1,4 +1,8 @@
-"""Placing the discs, and the work of a frame: move, find pairs, bounce, infect."""
+"""Placing the discs, and the work of a frame: move, find pairs, bounce, infect.
+
+The box is chaotic: one different rounding changes a whole run. So no product is fused with the sum
+that follows it, which only some processors would do, and a run replays anywhere.
+"""
 
 import math
 from typing import NamedTuple
@@ -6,11 +10,11 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from rtscope.models.collision.arithmetic import times, uniform_at
+from rtscope.models.collision.arithmetic import uniform_at
 from rtscope.models.collision.neighbours import TOO_MANY_PAIRS, Grid, band, find_pairs, split_pair
 from rtscope.sampling.blocks import Doubles, Integers
 from rtscope.sampling.intrinsics import f32, f64, larger, smaller, u64
-from rtscope.sampling.jit import kernel, stage
+from rtscope.sampling.jit import stage, unfused_kernel
 
 NEVER = 2**30
 NOBODY = -1
@@ -34,7 +38,7 @@ class Timeline(NamedTuple):
     contacts: Integers
 
 
-@kernel
+@unfused_kernel
 def scatter(motion: Doubles, grid: Grid, key: int, speed: float, spread: float) -> bool:
     """Drop discs at random without overlap, heading anywhere at normal speeds. False if jammed."""
     x, y = motion[0], motion[1]
@@ -46,8 +50,8 @@ def scatter(motion: Doubles, grid: Grid, key: int, speed: float, spread: float) 
     for disc in range(len(x)):
         last_draw = draws + 2 * _MOST_TRIES
         while True:
-            x[disc] = radius + times(room, uniform_at(key, draws))
-            y[disc] = radius + times(room, uniform_at(key, draws + 1))
+            x[disc] = radius + room * uniform_at(key, draws)
+            y[disc] = radius + room * uniform_at(key, draws + 1)
             draws += 2
             if not _touches_earlier(x, y, disc, grid):
                 break
@@ -60,13 +64,13 @@ def scatter(motion: Doubles, grid: Grid, key: int, speed: float, spread: float) 
         across = up = squared = 0.0
         while not 0 < squared < 1:
             across, up = 2 * uniform_at(key, draws) - 1, 2 * uniform_at(key, draws + 1) - 1
-            squared = times(across, across) + times(up, up)
+            squared = across * across + up * up
             draws += 2
         # Box-Muller, in single precision so that maths libraries cannot disagree on it.
         depth = math.sqrt(-2 * math.log(1 - uniform_at(key, draws)))
         normal = f64(f32(depth * math.cos(2 * math.pi * uniform_at(key, draws + 1))))
         draws += 2
-        scale = speed * (1 + times(spread, normal)) / math.sqrt(squared)
+        scale = speed * (1 + spread * normal) / math.sqrt(squared)
         motion[2, disc], motion[3, disc] = scale * across, scale * up
     return True
 
@@ -79,13 +83,13 @@ def _touches_earlier(x: Doubles, y: Doubles, disc: int, grid: Grid) -> bool:
             link = grid.starts[row * columns + column]
             while link:
                 dx, dy = x[link - 1] - x[disc], y[link - 1] - y[disc]
-                if times(dx, dx) + times(dy, dy) < grid.diameter * grid.diameter:
+                if dx * dx + dy * dy < grid.diameter * grid.diameter:
                     return True
                 link = grid.order[link - 1]
     return False
 
 
-@kernel
+@unfused_kernel
 def advance(
     discs: Discs,
     grid: Grid,
@@ -120,7 +124,7 @@ def advance(
 def _move(position: Doubles, velocity: Doubles, step: float, radius: float) -> None:
     low, high = radius, 1 - radius
     for disc in range(len(position)):
-        free = position[disc] + times(velocity[disc], step)
+        free = position[disc] + velocity[disc] * step
         inside = smaller(larger(free, low), high)
         position[disc] = smaller(larger(inside - (free - inside), low), high)
         velocity[disc] = velocity[disc] if inside == free else -velocity[disc]
@@ -134,11 +138,11 @@ def _bounce(motion: Doubles, pairs: Integers, once: bool) -> int:
     for pair in pairs:
         a, b = split_pair(pair)
         dx, dy = x[a] - x[b], y[a] - y[b]
-        parting = times(vx[a] - vx[b], dx) + times(vy[a] - vy[b], dy)
-        push = parting / larger(times(dx, dx) + times(dy, dy), 1e-300)
+        parting = (vx[a] - vx[b]) * dx + (vy[a] - vy[b]) * dy
+        push = parting / larger(dx * dx + dy * dy, 1e-300)
         push = smaller(push, 0.0 if once else math.inf)
-        vx[a], vy[a] = vx[a] - times(push, dx), vy[a] - times(push, dy)
-        vx[b], vy[b] = vx[b] + times(push, dx), vy[b] + times(push, dy)
+        vx[a], vy[a] = vx[a] - push * dx, vy[a] - push * dy
+        vx[b], vy[b] = vx[b] + push * dx, vy[b] + push * dy
         pairs[u64(contacts)] = pair
         contacts += (not once) | (parting < 0)
     return contacts

@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from rtscope.models.collision.arithmetic import BLOCK, WINDOW, lowest_bit, near, nonzero, times
+from rtscope.models.collision.arithmetic import BLOCK, WINDOW, lowest_bit, near, nonzero
 from rtscope.sampling.blocks import Doubles, Integers
 from rtscope.sampling.intrinsics import i32, larger, smaller, u32, u64
 from rtscope.sampling.jit import inline, stage, subroutine
@@ -124,7 +124,7 @@ def _scan(grid: Grid) -> None:
         row = band(ys[place], grid.rows) * columns
         left[place] = row + band(xs[place] - grid.reach, columns)
         right[place] = row + band(xs[place] + grid.reach, columns) + 1
-    limit, starts_above = times(grid.diameter, grid.diameter), starts[columns:]
+    limit, starts_above = grid.diameter * grid.diameter, starts[columns:]
     for place in range(len(left)):
         above = i32(starts_above[left[place]])
         size, size_above = starts[right[place]] - place - 1, starts_above[right[place]] - above
@@ -163,7 +163,7 @@ def _list_crowded(grid: Grid, place: int, count: int) -> int:
     starts, left, right = grid.starts, grid.bounds[0, place], grid.bounds[1, place]
     beside = (i32(place + 1), i32(starts[right]))
     above = (i32(starts[left + grid.columns]), i32(starts[right + grid.columns]))
-    limit = times(grid.diameter, grid.diameter)
+    limit = grid.diameter * grid.diameter
     for first, end in (beside, above):
         for other in range(first, end):
             if near(grid.xs, grid.ys, i32(place), other, limit) & 1 and count < len(grid.pairs):
