@@ -17,6 +17,7 @@ from rtscope.estimation.estimator import estimate
 from rtscope.filtering import quantiles, resampling, weights
 from rtscope.models.agent import kernels
 from rtscope.models.agent.settings import PublishedSettings
+from rtscope.models.collision import box
 from rtscope.sampling import counts
 
 pytestmark = pytest.mark.slow
@@ -32,7 +33,7 @@ def arm_assembly(kernel):
     """The kernel, with all that it calls, as an ARM processor would get it."""
     llvm.initialize_all_targets()
     llvm.initialize_all_asmprinters()
-    machine = llvm.Target.from_triple("aarch64-unknown-linux-gnu").create_target_machine(opt=1)
+    machine = llvm.Target.from_triple("aarch64-unknown-linux-gnu").create_target_machine(opt=2)
     (code,) = kernel.inspect_llvm().values()
     module = llvm.parse_assembly(re.sub(r"^target .*$", "", code, flags=re.MULTILINE))
     module.triple, module.data_layout = machine.triple, str(machine.target_data)
@@ -64,6 +65,12 @@ def test_the_kernels_compile_to_arm_vector_instructions(on_the_plainest_processo
     assert min(vector_instructions[name] for name in ("advance", "_summarise", "_add")) > 50
 
 
+def test_the_chaotic_box_fuses_no_product_on_arm(on_the_plainest_processor):
+    if on_the_plainest_processor["arm"] is None:
+        pytest.skip("this build of LLVM cannot write ARM code")
+    assert on_the_plainest_processor["fused_in_box"] == []
+
+
 if __name__ == "__main__":
     report = {"run": short_run(), "arm": None}
     (assembly,) = kernels.advance.inspect_asm().values()
@@ -77,6 +84,9 @@ if __name__ == "__main__":
             for each in used
             if not each.targetoptions.get("forceinline")
         }
+        box.warm_up()
+        code = arm_assembly(box.scatter) + arm_assembly(box.advance)
+        report["fused_in_box"] = re.findall(r"\bfn?m(?:add|sub|la|ls)\b", code)
     except RuntimeError as error:
         if "No available targets" not in str(error):
             raise
