@@ -1,8 +1,11 @@
 """What the Estimate workspace asks of the engine. All of this runs off the GUI thread."""
 
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
+
+import numpy as np
 
 from rtscope.analysis.scenario import Scenario
 from rtscope.data.observations import Event, Observations
@@ -55,6 +58,9 @@ def preview(observations: Observations, settings: EstimateSettings, control: Con
     from rtscope.estimation.estimator import Estimator
 
     small = settings.changed(particles=min(settings.particles, _PREVIEW_PARTICLES[settings.method]))
+    if settings.method == "adaptive":  # Only Rt is drawn, and it rests on the cases alone.
+        blank = np.full(len(observations), np.nan)
+        observations = replace(observations, treated=blank, recovered=blank, deaths=blank)
     return Estimator(observations, small, keep_checkpoints=False).finish(control.progress)
 
 

@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 import pyqtgraph as pg
 from numpy.typing import ArrayLike
-from PySide6.QtCore import QEvent, QObject, QPoint, QSize, Qt, Signal
+from PySide6.QtCore import QEvent, QObject, QPoint, QSize, Qt, QTimer, Signal
 from PySide6.QtGui import QFontMetrics, QGuiApplication, QKeyEvent, QKeySequence, QMouseEvent
 from PySide6.QtWidgets import QFileDialog, QFrame, QMenu, QMessageBox, QSizePolicy, QVBoxLayout
 
@@ -28,6 +28,7 @@ from rtscope_desktop.preferences import Preferences
 from rtscope_desktop.theme import theme
 from rtscope_desktop.widgets.table_view import format_number
 
+_TURN_MS = 15
 _LEAST_SIZE = QSize(120, 84)
 _KEY_ZOOMS = {Qt.Key.Key_Plus: 0.7, Qt.Key.Key_Equal: 0.7, Qt.Key.Key_Minus: 1 / 0.7}
 _KEY_PANS = {Qt.Key.Key_Left: -0.15, Qt.Key.Key_Right: 0.15}
@@ -259,7 +260,11 @@ class PlotFrame(QFrame):
     def _invalidate(self) -> None:
         """Many changes in a row cost one fit, and a hidden plot none."""
         if not self._is_stale and self.isVisible():
-            QGuiApplication.postEvent(self, QEvent(QEvent.Type.User), 1)
+            if self._drawing.is_draft:  # Linked plots take turns, so that clicks get in between.
+                turn = [plot for plot in self._linked if plot.isVisible()].index(self) + 1
+                QTimer.singleShot(turn * _TURN_MS, self, self._fit)
+            else:
+                QGuiApplication.postEvent(self, QEvent(QEvent.Type.User), 1)
         self._is_stale = True
 
     def _fit(self) -> None:
