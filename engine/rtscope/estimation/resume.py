@@ -32,8 +32,8 @@ def prepare_resume(
 ) -> tuple[Estimator, ResumeReport]:
     """An estimator that stands at the run's last checkpoint whose data still match.
 
-    What it makes is a new run with this one's name, notes and events, so that both can be kept
-    and compared. Only a stopped run that is finished on unchanged data keeps its id.
+    What it makes is a new run with this one's given name, notes and events, so that both can be
+    kept and compared. Only a stopped run that is finished on unchanged data keeps its id.
     """
     old, settings = data_of(run), settings_of(run)
     estimator, problem = _restored(run, observations, settings, threads)

@@ -62,7 +62,7 @@ class Reports:
     def __init__(self, observations: Observations) -> None:
         self._cases = observations.cases
         self._case_days = np.where(np.isfinite(self._cases), observations.case_days.clip(1), 0)
-        rates = np.nan_to_num(self._cases / self._case_days.clip(1))
+        rates = np.nan_to_num(observations.daily_cases)
         self._peaks = np.maximum.accumulate(rates.clip(0))
         usable = np.flatnonzero(self._cases >= 0)
         self.first_day = int(usable[0]) if len(usable) else len(self._cases)
