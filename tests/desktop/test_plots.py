@@ -2,7 +2,7 @@ from xml.etree import ElementTree
 
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import example, given
 from hypothesis import strategies as st
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QGuiApplication, QImage
@@ -18,8 +18,8 @@ DATES = np.datetime64("2021-01-01") + np.arange(11)
 
 @pytest.fixture
 def make_plot(qtbot):
-    def make(title="Cases"):
-        plot = Plot(title, dates=True)
+    def make(title="Cases", dates=True):
+        plot = Plot(title, dates=dates)
         qtbot.addWidget(plot)
         plot.resize(500, 300)
         plot.show()
@@ -73,6 +73,45 @@ def test_the_menu_switches_to_a_log_scale_that_ignores_zeros(make_plot):
     next(action for action in plot.menu().actions() if action.text() == "Log scale").trigger()
     low, high = plot.view_range[1]
     assert 0.5 < low <= 1 and 3 <= high < 3.5
+
+
+@pytest.mark.parametrize("is_log", [True, False])
+def test_the_first_paint_after_a_change_of_scale_is_already_right(make_plot, is_log):
+    plot = make_plot()
+    plot.set_log(not is_log)
+    plot.dots("cases", DATES[:3], [1, 100, 5000])
+    plot.view_range  # noqa: B018  Reading it fits the axes.
+    plot.set_draft(True)  # A fast run puts off other refits.
+    plot.set_log(is_log)
+    first = to_image(plot.view)
+    plot.view_range  # noqa: B018
+    assert first == to_image(plot.view)
+
+
+@given(st.lists(st.floats(), min_size=2, max_size=4), st.booleans())
+@example([1.0, 1.7e308], True)
+@example([-1.7e308, 1.7e308], False)
+@example([0.0, 5e-324], False)
+@example([5e-324, 1e-323], True)
+def test_any_values_can_be_painted(make_plot, qtbot, values, is_log):
+    plot = make_plot(dates=False)
+    plot.set_log(is_log)
+    with qtbot.captureExceptions() as errors:
+        plot.dots("dots", values, values)
+        plot.band("band", values, values, values[::-1])
+        assert np.isfinite(plot.view_range).all()
+        to_image(plot.view)
+    assert not errors
+
+
+@pytest.mark.parametrize("dates", [True, False])
+@pytest.mark.parametrize("key", [Qt.Key.Key_Plus, Qt.Key.Key_Minus, Qt.Key.Key_Right])
+def test_a_key_held_down_leaves_the_data_in_view(make_plot, qtbot, key, dates):
+    plot, x = make_plot(dates=dates), DATES if dates else 1e9 + np.arange(11)
+    plot.line("cases", x, np.arange(11.0), "green")
+    for _ in range(200):
+        qtbot.keyClick(plot, key)
+    assert columns_painted(plot, "green") > 0.05
 
 
 def test_a_plot_is_saved_and_copied_with_its_title_as_text(make_plot, tmp_path):

@@ -15,6 +15,8 @@ DAY = 86_400.0
 
 _SUFFIXES = ((1e12, "T"), (1e9, "G"), (1e6, "M"), (1e3, "k"))
 _BAND_REACH = 0.6  # How far a band may stretch the axis, as a share of what the rest spans.
+_FARTHEST = 1e100  # An axis ends here, and at its inverse, so that its arithmetic cannot overflow.
+_DEEPEST_ZOOM = 1e-4
 
 
 def as_numbers(values: ArrayLike) -> Values:
@@ -96,13 +98,26 @@ class DateAxis(pg.AxisItem):
 
 def _extent(arrays: list[Any], is_log: bool) -> tuple[float, float] | None:
     values = np.concatenate([np.empty(0), *arrays])
-    values = values[np.isfinite(values)]
+    values = np.clip(values[np.isfinite(values)], -_FARTHEST, _FARTHEST)
+    values[np.abs(values) < 1 / _FARTHEST] = 0
     values = np.log10(values[values > 0]) if is_log else values
     return (float(values.min()), float(values.max())) if len(values) else None
 
 
 def x_extent(layers: Iterable[Layer]) -> tuple[float, float] | None:
     return _extent([layer.x for layer in layers if not isinstance(layer, Spans)], False)
+
+
+def zoom_within(
+    wanted: tuple[float, float], whole: tuple[float, float], least_width: float
+) -> tuple[float, float]:
+    """The range nearest to `wanted` that lies inside `whole`, so that the data stay in view."""
+    whole_width = whole[1] - whole[0]
+    width = max(wanted[1] - wanted[0], least_width, _DEEPEST_ZOOM * whole_width)
+    if width >= whole_width * (1 - 1e-9):
+        return whole
+    low = min(max((wanted[0] + wanted[1] - width) / 2, whole[0]), whole[1] - width)
+    return low, low + width
 
 
 def y_extent(

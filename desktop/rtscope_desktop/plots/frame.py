@@ -22,6 +22,7 @@ from rtscope_desktop.plots.axes import (
     as_numbers,
     x_extent,
     y_extent,
+    zoom_within,
 )
 from rtscope_desktop.plots.items import HeaderItem, Layers, LayersItem
 from rtscope_desktop.preferences import Preferences
@@ -29,6 +30,7 @@ from rtscope_desktop.theme import theme
 from rtscope_desktop.widgets.table_view import format_number
 
 _TURN_MS = 15
+_LEAST_DAYS = 5
 _LEAST_SIZE = QSize(120, 84)
 _KEY_ZOOMS = {Qt.Key.Key_Plus: 0.7, Qt.Key.Key_Equal: 0.7, Qt.Key.Key_Minus: 1 / 0.7}
 _KEY_PANS = {Qt.Key.Key_Left: -0.15, Qt.Key.Key_Right: 0.15}
@@ -83,7 +85,7 @@ class PlotFrame(QFrame):
         self._box.setMouseEnabled(x=True, y=False)
         self._box.disableAutoRange()
         if self._has_dates:
-            self._box.setLimits(minXRange=5 * DAY, xMin=-2e10, xMax=2e10)
+            self._box.setLimits(minXRange=_LEAST_DAYS * DAY, xMin=-2e10, xMax=2e10)
         self._box.sigRangeChangedManually.connect(self._on_zoom)
         self._left = NumberAxis("left")
         self._bottom = DateAxis() if self._has_dates else NumberAxis("bottom")
@@ -153,7 +155,8 @@ class PlotFrame(QFrame):
     def set_log(self, is_log: bool) -> None:
         self._drawing.is_log = self._left.is_log = is_log
         self._left.picture = None
-        self._invalidate()
+        self._is_stale = True
+        self._fit()  # At once: a paint in between would read counts as powers of ten.
 
     def set_draft(self, is_draft: bool) -> None:
         """Leave bands and small dots unsmoothed, which is quicker, while the plot moves fast."""
@@ -174,10 +177,12 @@ class PlotFrame(QFrame):
             plot._invalidate()
 
     def zoom_to(self, ends: ArrayLike) -> None:
-        low, high = as_numbers(ends)
+        """As near to `ends` as the whole range allows."""
+        (low, high), whole = as_numbers(ends).tolist(), self._whole_range()
+        shown = zoom_within((low, high), whole, _LEAST_DAYS * DAY if self._has_dates else 0)
         for plot in self._linked:
-            plot._is_zoomed = True
-            plot._box.setXRange(low, high, padding=0)
+            plot._is_zoomed = shown != whole
+            plot._box.setXRange(*shown, padding=0)
             plot._invalidate()
 
     def copy_image(self) -> None:
@@ -267,16 +272,17 @@ class PlotFrame(QFrame):
                 QGuiApplication.postEvent(self, QEvent(QEvent.Type.User), 1)
         self._is_stale = True
 
+    def _whole_range(self) -> tuple[float, float]:
+        low, high = self._home or x_extent(self.layers.values()) or (0.0, 1.0)
+        margin = (high - low) * (0.005 if self._home else 0.03) or 0.1 * abs(high) or 1.0
+        margin = max(min(margin, 0.005 * (high - low)), DAY) if self._has_dates else margin
+        return low - margin, high + margin
+
     def _fit(self) -> None:
         if not self._is_stale:
             return
         self._is_stale = False
-        x_range = self._box.viewRange()[0]
-        if not self._is_zoomed:
-            low, high = self._home or x_extent(self.layers.values()) or (0.0, 1.0)
-            margin = (high - low) * (0.005 if self._home else 0.03) or 0.1 * abs(high) or 1.0
-            margin = max(min(margin, 0.005 * (high - low)), DAY) if self._has_dates else margin
-            x_range = [low - margin, high + margin]
+        x_range = self._box.viewRange()[0] if self._is_zoomed else self._whole_range()
         y_range = y_extent(self.layers.values(), x_range, self._reserved, self.is_log)
         self._box.setRange(xRange=x_range, yRange=y_range, padding=0)
         self._header.lay_out()

@@ -31,11 +31,13 @@ class Canvas:
     is_log: bool
     is_draft: bool
 
+    @np.errstate(over="ignore")
     def x(self, values: Any) -> Values:
         low, high = self.x_range
         pixels = self.area.left() + (np.asarray(values) - low) * (self.area.width() / (high - low))
         return np.asarray(np.clip(pixels, -_FAR_PIXELS, _FAR_PIXELS))
 
+    @np.errstate(over="ignore")
     def y(self, values: Any) -> Values:
         low, high = self.y_range
         shown = np.log10(np.maximum(values, 1e-300)) if self.is_log else np.asarray(values)
