@@ -6,6 +6,7 @@ from hypothesis import example, given
 from hypothesis import strategies as st
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QGuiApplication, QImage
+from PySide6.QtWidgets import QFileDialog, QLineEdit
 
 from rtscope_desktop.plots.axes import DateAxis, as_date, as_numbers, y_extent
 from rtscope_desktop.plots.export import file_stem, to_image
@@ -126,6 +127,16 @@ def test_a_plot_is_saved_and_copied_with_its_title_as_text(make_plot, tmp_path):
     assert QImage(str(tmp_path / "plot.png")).size() == plot.view.viewport().size() * 2
     assert not QGuiApplication.clipboard().image().isNull()
     assert file_stem("../" + title) == "b 東京 co b"
+
+
+def test_the_save_dialog_knows_the_whole_name_and_so_can_ask_before_replacing(make_plot, tmp_path):
+    plot = make_plot()
+    next(action for action in plot.menu().actions() if "SVG" in action.text()).trigger()
+    dialog = plot.findChild(QFileDialog)
+    dialog.findChild(QLineEdit).setText(str(tmp_path / "figure"))
+    assert dialog.selectedFiles() == [(tmp_path / "figure.svg").as_posix()]
+    dialog.accept()
+    assert ElementTree.parse(tmp_path / "figure.svg").getroot().tag.endswith("svg")
 
 
 def test_a_runaway_band_does_not_flatten_its_line():

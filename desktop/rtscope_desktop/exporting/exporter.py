@@ -4,8 +4,8 @@ from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
-from PySide6.QtCore import QObject, Qt
-from PySide6.QtWidgets import QFileDialog, QMessageBox, QWidget
+from PySide6.QtCore import QObject
+from PySide6.QtWidgets import QWidget
 
 from rtscope.runs.csv_export import write_csv
 from rtscope.runs.hub_export import has_quantiles, quantile_table
@@ -14,6 +14,7 @@ from rtscope.runs.run import Run, Table
 from rtscope.runs.run_file import SUFFIX, save_run
 from rtscope_desktop.context import Context
 from rtscope_desktop.library.keeper import Keeper
+from rtscope_desktop.widgets.file_dialog import ask_where_to_save, say_not_saved
 
 
 class Exporter(QObject):
@@ -53,14 +54,8 @@ class Exporter(QObject):
     def _ask(
         self, title: str, stem: str, kind: str, suffix: str, write: Callable[[Path], object]
     ) -> None:
-        folder = self._context.preferences.folder
-        dialog = QFileDialog(self._parent, title, str(folder), f"{kind} (*{suffix})")
-        dialog.setAcceptMode(QFileDialog.AcceptMode.AcceptSave)
-        dialog.setDefaultSuffix(suffix)  # Added before the dialog asks about replacing a file.
-        dialog.selectFile(f"{stem}{suffix}")
-        dialog.fileSelected.connect(lambda name: self._write(Path(name), write))
-        dialog.finished.connect(dialog.deleteLater)
-        dialog.open()
+        suggested = self._context.preferences.folder / f"{stem}{suffix}"
+        ask_where_to_save(self._parent, title, suggested, kind, partial(self._write, write=write))
 
     def _write(self, path: Path, write: Callable[[Path], object]) -> None:
         context, text = self._context, self.tr("Saved {0}").format(path.name)
@@ -74,11 +69,7 @@ class Exporter(QObject):
         context.jobs.start(lambda _: write(path), confirm, self._complain)
 
     def _complain(self, message: str) -> None:
-        box = QMessageBox(QMessageBox.Icon.Warning, self.tr("Not saved"), "", parent=self._parent)
-        box.setTextFormat(Qt.TextFormat.PlainText)
-        box.setText(message)
-        box.finished.connect(box.deleteLater)
-        box.open()
+        say_not_saved(self._parent, message)
 
 
 def _stem(run: Run) -> str:

@@ -10,7 +10,6 @@ from PySide6.QtGui import QDragEnterEvent, QDropEvent
 from PySide6.QtWidgets import (
     QCheckBox,
     QDialog,
-    QFileDialog,
     QHBoxLayout,
     QProgressBar,
     QVBoxLayout,
@@ -37,6 +36,7 @@ from rtscope_desktop.widgets.basics import (
     resize_within_screen,
     row,
 )
+from rtscope_desktop.widgets.file_dialog import ask_for_files
 from rtscope_desktop.widgets.sidebar import Sidebar
 
 if TYPE_CHECKING:
@@ -172,10 +172,8 @@ class ImportDialog(QDialog):
         self._use_options(replace(self.options, **changes))
 
     def _ask_for_files(self) -> None:
-        folder = next((str(each.parent) for each in self.sources if isinstance(each, Path)), "")
-        names, _ = QFileDialog.getOpenFileNames(self, self.tr("Add data"), folder)
-        if names:
-            self.add_files([Path(name) for name in names])
+        folder = next((each.parent for each in self.sources if isinstance(each, Path)), None)
+        ask_for_files(self, self.tr("Add data"), self.add_files, folder=folder)
 
     def _remove_file(self) -> None:
         # A file that could not be fetched has no preview, so the choice holds its position.

@@ -10,7 +10,7 @@ import pyqtgraph as pg
 from numpy.typing import ArrayLike
 from PySide6.QtCore import QEvent, QObject, QPoint, QSize, Qt, QTimer, Signal
 from PySide6.QtGui import QFontMetrics, QGuiApplication, QKeyEvent, QKeySequence, QMouseEvent
-from PySide6.QtWidgets import QFileDialog, QFrame, QMenu, QMessageBox, QSizePolicy, QVBoxLayout
+from PySide6.QtWidgets import QFrame, QMenu, QSizePolicy, QVBoxLayout
 
 from rtscope.errors import RtScopeError
 from rtscope_desktop.plots import export
@@ -27,6 +27,7 @@ from rtscope_desktop.plots.axes import (
 from rtscope_desktop.plots.items import HeaderItem, Layers, LayersItem
 from rtscope_desktop.preferences import Preferences
 from rtscope_desktop.theme import theme
+from rtscope_desktop.widgets.file_dialog import ask_where_to_save, say_not_saved
 from rtscope_desktop.widgets.table_view import format_number
 
 _TURN_MS = 15
@@ -310,19 +311,14 @@ class PlotFrame(QFrame):
         self.menu().popup(self.mapToGlobal(position))
 
     def _ask_and_save(self, kind: str) -> None:
-        suffix = f".{kind.lower()}"
-        suggested = Preferences().folder / f"{export.file_stem(self.title)}{suffix}"
-        name, _ = QFileDialog.getSaveFileName(
-            self, self.tr("Save plot"), str(suggested), f"{kind} (*{suffix})"
-        )
+        suggested = Preferences().folder / f"{export.file_stem(self.title)}.{kind.lower()}"
+        ask_where_to_save(self, self.tr("Save plot"), suggested, kind, self._save_or_explain)
+
+    def _save_or_explain(self, path: Path) -> None:
         try:
-            if name:
-                self.save_image(Path(name if name.lower().endswith(suffix) else name + suffix))
+            self.save_image(path)
         except RtScopeError as error:
-            box = QMessageBox(QMessageBox.Icon.Warning, self.tr("Not saved"), "", parent=self)
-            box.setTextFormat(Qt.TextFormat.PlainText)
-            box.setText(str(error))
-            box.open()
+            say_not_saved(self, str(error))
 
 
 def link_x(plots: Sequence[PlotFrame]) -> None:
