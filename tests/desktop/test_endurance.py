@@ -7,11 +7,15 @@ import random
 
 import pytest
 from PySide6.QtCore import QCoreApplication, QEvent, QObject, QPoint, Qt
+from PySide6.QtGui import QWheelEvent
 from PySide6.QtWidgets import (
     QAbstractButton,
     QAbstractItemView,
+    QAbstractSpinBox,
     QComboBox,
+    QDateEdit,
     QDialog,
+    QDoubleSpinBox,
     QFileDialog,
     QMenu,
     QSlider,
@@ -30,12 +34,40 @@ pytestmark = pytest.mark.slow
 
 PRESSES = int(os.environ.get("RTSCOPE_PRESSES", 1500))
 SEED = int(os.environ.get("RTSCOPE_PRESS_SEED", 1))
-CONTROLS = (QAbstractButton, QComboBox, QSlider, QSpinBox, QTabBar, QAbstractItemView, PlotFrame)
+CONTROLS = (
+    QAbstractButton,
+    QAbstractItemView,
+    QAbstractSpinBox,
+    QComboBox,
+    QSlider,
+    QTabBar,
+    PlotFrame,
+)
+PLOT_KEYS = (Qt.Key.Key_Plus, Qt.Key.Key_Minus, Qt.Key.Key_Left, Qt.Key.Key_Right)
 
 
 def leaves_the_app(control):
     """It would start the system's file manager."""
     return "folder" in control.accessibleName()
+
+
+def scroll(area, notches):
+    spot, button, keys = area.rect().center(), Qt.MouseButton.NoButton, Qt.KeyboardModifier(0)
+    turn, phase = QPoint(0, 120 * notches), Qt.ScrollPhase.NoScrollPhase
+    event = QWheelEvent(spot, area.mapToGlobal(spot), QPoint(), turn, button, keys, phase, False)
+    QCoreApplication.sendEvent(area, event)
+
+
+def change_view(plot, chance, qtbot):
+    luck = chance.random()
+    if luck < 0.4:
+        menu = plot.menu()
+        chance.choice(menu.actions()).trigger()
+        menu.close()
+    elif luck < 0.7:
+        scroll(plot.view.viewport(), chance.randint(-20, 20))
+    else:
+        qtbot.keyClick(plot, chance.choice(PLOT_KEYS))
 
 
 def operate(control, chance, qtbot):
@@ -52,6 +84,12 @@ def operate(control, chance, qtbot):
             control.activated.emit(control.currentIndex())
     elif isinstance(control, QSlider | QSpinBox):
         control.setValue(chance.randint(control.minimum(), control.maximum()))
+    elif isinstance(control, QDoubleSpinBox):
+        control.setValue(chance.choice([control.minimum(), control.maximum(), control.value() / 2]))
+    elif isinstance(control, QDateEdit):
+        control.setDate(control.date().addDays(chance.randint(-200, 200)))
+    elif isinstance(control, PlotFrame) and chance.random() < 0.6:
+        change_view(control, chance, qtbot)
     elif isinstance(control, QTabBar):
         control.setCurrentIndex(chance.randrange(control.count()))
     else:
@@ -80,6 +118,8 @@ def test_pressing_at_random_during_runs_breaks_nothing(window, context, qtbot, c
             window.commands.actions[chance.choice(["run", "run", "step", "stop"])].trigger()
         elif not dialogs and luck < 0.2:
             chance.choice(commands).trigger()
+        elif not dialogs and luck < 0.21:
+            window.resize(chance.randint(600, 1920), chance.randint(400, 1080))
         else:
             controls = [
                 each
