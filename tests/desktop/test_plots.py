@@ -8,7 +8,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QGuiApplication, QImage
 from PySide6.QtWidgets import QFileDialog, QLineEdit
 
-from rtscope_desktop.plots.axes import DateAxis, as_date, as_numbers, y_extent
+from rtscope_desktop.plots.axes import DateAxis, NumberAxis, as_date, as_numbers, y_extent
 from rtscope_desktop.plots.export import file_stem, to_image
 from rtscope_desktop.plots.layers import Band, Line
 from rtscope_desktop.plots.plot import Plot, link_x
@@ -153,6 +153,16 @@ def test_any_values_fit_in_a_finite_range(values, is_log):
     if not is_log:
         slack = 1e-9 * max(abs(low), abs(high))
         assert all(low - slack <= value <= high + slack for value in y[np.isfinite(y)])
+
+
+@given(st.floats(-6, 9), st.floats(1e-6, 1.2), st.integers(40, 800))
+@example(np.log10(230), np.log10(900 / 230), 110)
+def test_a_narrow_log_axis_has_at_least_two_labels(qapp, low, decades, pixels):
+    axis = NumberAxis("left")
+    axis.is_log = True
+    [(_, ticks)] = axis.tickValues(low, low + decades, pixels)
+    assert len(ticks) >= 2
+    assert all(low - 1e-8 <= tick <= low + decades + 1e-8 for tick in ticks)
 
 
 @given(st.integers(-3000, 25000), st.integers(20, 18000), st.integers(200, 1500))

@@ -43,6 +43,11 @@ def _round_step(least: float) -> float:
     return next(power * step for step in (1, 2, 5, 10) if power * step >= least * (1 - 1e-9))
 
 
+def _multiples(step: float, low: float, high: float) -> list[float]:
+    first, last = math.ceil(low / step - 1e-9), math.floor(high / step + 1e-9)
+    return [step * multiple for multiple in range(first, last + 1)]
+
+
 class NumberAxis(pg.AxisItem):
     def __init__(self, side: str) -> None:
         super().__init__(side)
@@ -56,9 +61,12 @@ class NumberAxis(pg.AxisItem):
         if self.is_log and step < 0.6:
             decades = range(math.floor(low), math.ceil(high) + 1)
             ticks = [power + math.log10(digit) for power in decades for digit in (1, 2, 5)]
-            return [(1, [tick for tick in ticks if low <= tick <= high])]
-        multiples = range(math.ceil(low / step - 1e-9), math.floor(high / step + 1e-9) + 1)
-        return [(step, [step * multiple for multiple in multiples])]
+            ticks = [tick for tick in ticks if low <= tick <= high]
+            if len(ticks) < 2:  # One label gives no scale.
+                least, most = 10**low, 10**high
+                ticks = np.log10(_multiples(_round_step((most - least) / 5), least, most)).tolist()
+            return [(1, ticks)]
+        return [(step, _multiples(step, low, high))]
 
     def tickStrings(self, values: list[float], scale: float, spacing: float) -> list[str]:
         return [_tick_text(10**value if self.is_log else value) for value in values]

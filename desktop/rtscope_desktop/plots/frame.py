@@ -154,6 +154,8 @@ class PlotFrame(QFrame):
         self._invalidate()
 
     def set_log(self, is_log: bool) -> None:
+        if is_log == self.is_log:
+            return
         self._drawing.is_log = self._left.is_log = is_log
         self._left.picture = None
         self._is_stale = True
