@@ -11,7 +11,7 @@ from PySide6.QtWidgets import QDialog, QDialogButtonBox, QPlainTextEdit, QVBoxLa
 from rtscope.data import examples
 from rtscope.folders import data_folder, log_folder
 from rtscope.version import __version__
-from rtscope_desktop.widgets.basics import button, label, row
+from rtscope_desktop.widgets.basics import button, label, resize_within_screen, row
 from rtscope_resources import resource_path
 
 _LIBRARIES = ("PySide6", "pyqtgraph", "numpy", "numba", "pandas", "scipy")
@@ -26,7 +26,7 @@ class AboutDialog(QDialog):
         super().__init__(parent)
         self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
         self.setWindowTitle(self.tr("About Rt Scope"))
-        self.resize(640, 520)
+        resize_within_screen(self, 640, 520)
         self.details = QPlainTextEdit(self._details(), readOnly=True)
         self.details.setAccessibleName(self.tr("Versions and credits"))
         close = QDialogButtonBox(QDialogButtonBox.StandardButton.Close)

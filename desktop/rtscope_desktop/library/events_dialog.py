@@ -17,7 +17,15 @@ from rtscope.data.observations import Event
 from rtscope.errors import RtScopeError
 from rtscope.runs.labels import LONGEST_NAME, make_event, relabel
 from rtscope.runs.run import Run
-from rtscope_desktop.widgets.basics import DateField, button, describe, label, restyle, row
+from rtscope_desktop.widgets.basics import (
+    DateField,
+    button,
+    describe,
+    label,
+    resize_within_screen,
+    restyle,
+    row,
+)
 
 
 def edit_events(run: Run, parent: QWidget, on_done: Callable[[Run], object]) -> "EventsDialog":
@@ -61,7 +69,7 @@ class EventsDialog(QDialog):
     def __init__(self, events: tuple[Event, ...], day: dt.date, parent: QWidget | None) -> None:
         super().__init__(parent)
         self.setWindowTitle(self.tr("Events"))
-        self.resize(640, 380)
+        resize_within_screen(self, 640, 380)
         self.rows: list[EventRow] = []
         self._day = day
         self.add_button = button(

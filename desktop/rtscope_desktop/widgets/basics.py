@@ -26,9 +26,10 @@ _WINDOW_FRAME = QSize(16, 48)
 
 def resize_within_screen(window: QWidget, width: int, height: int) -> bool:
     """Returns whether that size fits, with room for a title bar, whose size is not known yet."""
-    wanted, room = QSize(width, height), window.screen().availableSize() - _WINDOW_FRAME
-    window.resize(wanted.boundedTo(room))
-    return wanted.boundedTo(room) == wanted
+    wanted = QSize(width, height)
+    size = wanted.boundedTo(window.screen().availableSize() - _WINDOW_FRAME)
+    window.resize(size)
+    return size == wanted
 
 
 def label(text: str = "", role: str = "", *, wrap: bool = False) -> QLabel:

@@ -56,8 +56,9 @@ class _Model(QAbstractTableModel):
             return None
         if role == _Role.TextAlignmentRole:
             return self._alignment(section)
-        heading = list(self.table)[section] + self.arrows.get(section, "")
-        return heading if role == _Role.DisplayRole else None
+        if role == _Role.DisplayRole:
+            return list(self.table)[section] + self.arrows.get(section, "")
+        return None
 
     def data(self, index: _Index, role: int = 0) -> Any:
         if role == _Role.TextAlignmentRole:
