@@ -13,13 +13,22 @@ from typing import Any, TypeAlias
 
 from llvmlite import ir
 from numba import types
-from numba.core import cgutils
+from numba.core import cgutils, codegen, config
 from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
 from numpy.typing import NDArray
 
 from rtscope.sampling.blocks import CACHE_LINE, LANES
 
-WIDTH = LANES // 4
+
+def width_for(features: str) -> int:
+    """Four registers of AVX-512 or of AVX2. With more, a long loop's values spill to memory."""
+    return 64 if "+avx512f" in features.split(",") else 32
+
+
+# numba keys its cache by these same features, so cached code always has the right width.
+WIDTH = width_for(
+    codegen.get_host_cpu_features() if config.CPU_FEATURES is None else config.CPU_FEATURES
+)
 
 Vector: TypeAlias = float
 """To a reader and to the type checker, a vector behaves as one of its lanes does."""
