@@ -68,6 +68,7 @@ class Model(particles.FeynmanKac):
 
 
 def run(task, size):
+    np.random.seed(1)  # noqa: NPY002 (the library resamples with the global generator)
     smc = particles.SMC(
         fk=Model(task),
         N=size,
