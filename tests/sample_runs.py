@@ -27,6 +27,13 @@ def small(method="adaptive", **values):
     return make_settings(method, **{"particles": 256} | values)
 
 
+def short_run(particles):
+    """Three results of the published filter, as lists that another process can print."""
+    data = Observations.daily("2020-03-06", treated=60 * 1.05 ** np.arange(20))
+    results = estimate(data, small("published", particles=particles), threads=1).results
+    return {name: results[name].tolist() for name in ("rt_mean", "treated_q95", "neff")}
+
+
 @functools.cache
 def _estimate(method, days, seed):
     return estimate(outbreak(days), small(method, seed=seed), threads=1)

@@ -8,25 +8,17 @@ import subprocess
 import sys
 
 import numba
-import numpy as np
 import pytest
 from llvmlite import binding as llvm
 
-from rtscope.data.observations import Observations
-from rtscope.estimation.estimator import estimate
 from rtscope.filtering import quantiles, resampling, weights
 from rtscope.models.agent import kernels
-from rtscope.models.agent.settings import PublishedSettings
 from rtscope.models.collision import box
 from rtscope.sampling import counts
+from tests.sample_runs import short_run
 
 pytestmark = pytest.mark.slow
-
-
-def short_run():
-    data = Observations.daily("2020-03-06", treated=60 * 1.05 ** np.arange(20))
-    results = estimate(data, PublishedSettings(particles=20_000), threads=1).results
-    return {name: results[name].tolist() for name in ("rt_mean", "treated_q95", "neff")}
+PARTICLES = 20_000
 
 
 def arm_assembly(kernel):
@@ -41,14 +33,16 @@ def arm_assembly(kernel):
 
 
 @pytest.fixture(scope="module")
-def on_the_plainest_processor(tmp_path_factory):
+def on_the_plainest_processor(tmp_path_factory, pytestconfig):
     """Compiled afresh, without AVX or fused multiply-add. Cached kernels cannot be inspected."""
     plain = {"NUMBA_CPU_NAME": "generic", "RTSCOPE_CACHE": str(tmp_path_factory.mktemp("kernels"))}
-    return json.loads(subprocess.check_output([sys.executable, __file__], env=os.environ | plain))
+    command = [sys.executable, "-m", __name__]
+    output = subprocess.check_output(command, cwd=pytestconfig.rootpath, env=os.environ | plain)
+    return json.loads(output)
 
 
 def test_a_run_agrees_on_a_processor_without_wide_vectors(on_the_plainest_processor):
-    there, here = on_the_plainest_processor["run"], short_run()
+    there, here = on_the_plainest_processor["run"], short_run(PARTICLES)
     if platform.machine() in ("x86_64", "AMD64"):
         assert on_the_plainest_processor["wide_registers"] == 0
     # The streams are the same, so the runs part only once rounding changes a resampling.
@@ -72,7 +66,7 @@ def test_the_chaotic_box_fuses_no_product_on_arm(on_the_plainest_processor):
 
 
 if __name__ == "__main__":
-    report = {"run": short_run(), "arm": None}
+    report = {"run": short_run(PARTICLES), "arm": None}
     (assembly,) = kernels.advance.inspect_asm().values()
     report["wide_registers"] = len(re.findall(r"%[yz]mm", assembly))
     modules = (kernels, quantiles, resampling, weights, counts)
