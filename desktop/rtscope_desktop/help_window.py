@@ -1,10 +1,18 @@
 """The manual, offline."""
 
 import re
+from collections.abc import Iterator
 from pathlib import Path
 
 from PySide6.QtCore import Qt, QUrl
-from PySide6.QtGui import QDesktopServices, QTextCursor, QTextDocument, QTextFormat, QTextTable
+from PySide6.QtGui import (
+    QDesktopServices,
+    QTextBlock,
+    QTextCursor,
+    QTextDocument,
+    QTextFormat,
+    QTextTable,
+)
 from PySide6.QtWidgets import QDialog, QLineEdit, QListWidget, QTextBrowser, QVBoxLayout, QWidget
 
 from rtscope_desktop.theme import theme
@@ -69,8 +77,18 @@ class HelpWindow(QDialog):
     def _follow(self, link: QUrl) -> None:
         if link.isRelative():
             self.show_page(link.fileName())
+            self._scroll_to(link.fragment())
         else:
             QDesktopServices.openUrl(link)
+
+    def _scroll_to(self, section: str) -> None:
+        """Qt gives Markdown headings no anchors, so they are matched as GitHub names them."""
+        for heading in _headings(self.page.document()):
+            if re.sub(r"[^\w -]", "", heading.text().lower()).replace(" ", "-") == section:
+                # Coming from the end leaves the heading at the top of the view.
+                self.page.moveCursor(QTextCursor.MoveOperation.End)
+                self.page.setTextCursor(QTextCursor(heading))
+                return
 
     def _find_next(self) -> None:
         wanted, count = self.search.text().strip(), len(self._pages)
@@ -95,11 +113,16 @@ def _give_air(document: QTextDocument) -> None:
             style.setBorderBrush(theme.colour("border"))
             style.setAlignment(Qt.AlignmentFlag.AlignLeft)
             frame.setFormat(style)
+    for heading in _headings(document):
+        spacing = heading.blockFormat()
+        spacing.setTopMargin(18)
+        spacing.setBottomMargin(6)
+        QTextCursor(heading).setBlockFormat(spacing)
+
+
+def _headings(document: QTextDocument) -> Iterator[QTextBlock]:
     block = document.begin()
     while block.isValid():
-        spacing = block.blockFormat()
-        if spacing.hasProperty(QTextFormat.Property.HeadingLevel):
-            spacing.setTopMargin(18)
-            spacing.setBottomMargin(6)
-            QTextCursor(block).setBlockFormat(spacing)
+        if block.blockFormat().hasProperty(QTextFormat.Property.HeadingLevel):
+            yield block
         block = block.next()

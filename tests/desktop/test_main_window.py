@@ -1,4 +1,5 @@
 import datetime as dt
+import re
 from dataclasses import replace
 
 import numpy as np
@@ -192,6 +193,23 @@ def test_help_opens_on_f1_and_finds_a_word(window, qtbot):
     qtbot.keyClicks(manual.search, "import-linter")
     qtbot.keyClick(manual.search, Qt.Key.Key_Return)
     assert manual.page.textCursor().selectedText() == "import-linter"
+    manual.close()
+
+
+def test_every_link_to_a_section_scrolls_to_its_heading(window):
+    manual = HelpWindow(window)
+    links = [
+        (name, link)
+        for name in manual_pages()
+        for link in re.findall(r"\]\(([\w.-]*#.+?)\)", (manual_folder() / name).read_text("utf-8"))
+    ]
+    assert links
+    for name, link in links:
+        manual.show_page(name)
+        manual.page.anchorClicked.emit(QUrl(link))
+        heading = manual.page.textCursor().block().text().lower()
+        assert re.sub(r"\W", "", heading) == link.split("#")[1].replace("-", ""), link
+        assert manual.page.viewport().rect().contains(manual.page.cursorRect()), link
     manual.close()
 
 
