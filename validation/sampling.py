@@ -14,12 +14,12 @@ from scipy import stats
 
 from rtscope.sampling.blocks import LANES, Doubles, Floats
 from rtscope.sampling.continuous import truncated_normal_quantiles
-from rtscope.sampling.counts import binomial_quantiles
+from rtscope.sampling.counts import binomial_quantiles, poisson_quantile
+from rtscope.sampling.vectors import load, store, vector_starts
 from validation.harness import Figure
 
 LIMIT = 0.005
 ALL_LEVELS = 2**23
-POISSON_TRIALS = 2.0**24
 
 _TRIALS = (1, 2, 3, 5, 6, 7, 8, 9, 10, 12, 15, 20, 30, 50, 100, 1000, 10**5, 10**7)
 _CHANCES = (0, 1e-9, 1e-4, 0.01, 0.05, 0.17, 0.3, 0.45, 0.5, 0.55, 0.83, 0.99, 1 - 1e-4, 1)
@@ -80,9 +80,21 @@ def binomial_distance(trials: float, chance: float, levels: Floats) -> float:
     return _distance(drawn, stats.binom.pmf(counts, trials, float(np.float32(chance))))
 
 
+@numba.njit
+def _poisson_each_block(levels: Floats, means: Floats, out: Floats) -> None:
+    for block in range(len(levels)):
+        for lane in vector_starts():
+            store(out[block], lane, poisson_quantile(load(levels[block], lane), load(means, lane)))
+
+
+def poisson_draws(mean: float, levels: Floats) -> NDArray[np.int64]:
+    out = np.empty_like(levels)
+    _poisson_each_block(levels, np.full(LANES, mean, np.float32), out)
+    return out.ravel().astype(np.int64)
+
+
 def poisson_distance(mean: float, levels: Floats) -> float:
-    trials = max(mean, 1) * POISSON_TRIALS
-    draws = binomial_draws(trials, mean / trials, levels)
+    draws = poisson_draws(mean, levels)
     drawn = np.bincount(draws - draws.min()) / len(draws)
     return _distance(drawn, stats.poisson.pmf(draws.min() + np.arange(len(drawn)), mean))
 

@@ -1,10 +1,12 @@
 """A particle filter whose other threads move on to the next step while this one is summarised."""
 
-from collections.abc import Callable
-from typing import NamedTuple, Protocol
+from collections.abc import Callable, Mapping
+from typing import Any, NamedTuple, Protocol
 
 import numpy as np
+from numpy.typing import NDArray
 
+from rtscope.filtering.history import History
 from rtscope.filtering.particle_filter import ParticleFilter, ResamplingRule, StateSpaceModel
 from rtscope.filtering.resampling import Handover
 from rtscope.sampling.blocks import LANES, Floats, Integers
@@ -12,6 +14,12 @@ from rtscope.sampling.workers import Workers
 
 
 class EagerModel(StateSpaceModel, Protocol):
+    history: History
+    """The filter begins each step of it, and `advance` records it."""
+
+    def rows_in_use(self, step: int) -> int:
+        """Any further rows are not read from `step` on, until the model has filled them again."""
+
     def rows_moved(self, step: int) -> Integers | None:
         """The rows that the move to `step` changes. None if it needs what this step teaches."""
 
@@ -36,7 +44,7 @@ class EagerFilter(ParticleFilter):
         self, model: EagerModel, particles: int, rule: ResamplingRule, seed: int, workers: Workers
     ) -> None:
         super().__init__(model, particles, rule, seed, workers)
-        self._eager = model
+        self._eager, self.history = model, model.history
         self._move: _Move | None = None
         self._saved = np.empty((len(self.state), 0, LANES), np.float32)
 
@@ -51,7 +59,19 @@ class EagerFilter(ParticleFilter):
             if len(move.handover.rows):
                 self.state[:, move.handover.rows] = move.handover.saved
 
+    def snapshot(self) -> dict[str, NDArray[Any]]:
+        self.settle()
+        self.state[:, self._eager.rows_in_use(self.steps_done) :] = 0
+        return super().snapshot() | self.history.snapshot(self.particles)
+
+    def restore(self, snapshot: Mapping[str, NDArray[Any]]) -> None:
+        super().restore(snapshot)
+        self.history.restore(snapshot, self.steps_done - 1)
+
     def _prepare(self) -> None:
+        self.history.begin(
+            self.steps_done, self._next_ancestors() if self._resampling_due else None
+        )
         move, self._move = self._move or self._start(may_undo=False), None
         if move is None:
             super()._prepare()
@@ -71,7 +91,8 @@ class EagerFilter(ParticleFilter):
             rows = rows[:0]
         elif self._saved.shape[1] != len(rows):
             self._saved = np.empty((len(target), len(rows), LANES), np.float32)
-        handover = Handover(self.state.reshape(-1), ancestors, rows, self._saved)
         step = self.steps_done
+        in_use = self._eager.rows_in_use(step)
+        handover = Handover(self.state.reshape(-1), ancestors, in_use, rows, self._saved)
         finish = self._eager.start_move(target, handover, self.workers, self._move_key(), step)
         return _Move(handover, finish)

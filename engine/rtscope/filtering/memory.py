@@ -9,8 +9,8 @@ _STATES = 3  # The state, the one that resampling copies into, and a checkpoint.
 _WEIGHT_BYTES = 64  # Weights before and after, likelihoods and ancestors.
 
 
-def check_fits(particles: int, rows: int) -> None:
-    bytes_each = _STATES * 4 * rows + _WEIGHT_BYTES
+def check_fits(particles: int, rows: int, history_rows: int = 0) -> None:
+    bytes_each = 4 * (_STATES * rows + 2 * history_rows) + _WEIGHT_BYTES
     usable = _USABLE_SHARE * psutil.virtual_memory().available
     if particles * bytes_each > usable:
         most = int(float(f"{0.95 * usable / bytes_each:.2g}"))

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from rtscope.filtering.memory import check_fits
-from rtscope.filtering.quantiles import summarise_rows, summarise_twice, weight_above
+from rtscope.filtering.quantiles import summarise_rows, weight_above
 from rtscope.filtering.resampling import (
     Scheme,
     copy_ancestors,
@@ -111,16 +111,10 @@ class ParticleFilter:
         self._resampling_due = self._needs_resampling()
         return Step(self.weights.neff, log_evidence, self._resampling_due, tuple(forecast))
 
-    def summarise(self, rows: Sequence[int], weights: Weights | None = None) -> list[Summary]:
-        return summarise_rows(self.workers, self.state, rows, weights or self.weights)
-
-    def summarise_both(
-        self,
-        analysis_rows: Sequence[int],
-        forecast_rows: Sequence[int],
-        meanwhile: Callable[[], None] | None = None,
-    ) -> tuple[list[Summary], list[Summary]]:
-        """Under `weights` and `prior_weights`. Other threads start while this does `meanwhile`."""
+    def summarise(
+        self, rows: Sequence[int], meanwhile: Callable[[], None] | None = None
+    ) -> list[Summary]:
+        """Other threads start while this one draws any ancestors and does `meanwhile`."""
 
         def alone() -> None:
             if self._resampling_due:
@@ -128,8 +122,7 @@ class ParticleFilter:
             if meanwhile is not None:
                 meanwhile()
 
-        requests = ((analysis_rows, self.weights), (forecast_rows, self.prior_weights))
-        return summarise_twice(self.workers, self.state, *requests, alone)
+        return summarise_rows(self.workers, self.state, rows, self.weights, alone)
 
     def probability_above(self, row: int, threshold: float) -> float:
         above = weight_above(self.state, row, self.weights.linear, float(threshold))

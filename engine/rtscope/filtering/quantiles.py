@@ -11,7 +11,7 @@ from collections.abc import Callable, Sequence
 import numpy as np
 
 from rtscope.filtering.weights import Weights
-from rtscope.sampling.blocks import LANES, Doubles, Floats, Integers
+from rtscope.sampling.blocks import LANES, Doubles, Floats, Integers, aligned_zeros
 from rtscope.sampling.functions import clip
 from rtscope.sampling.intrinsics import (
     bits_of,
@@ -51,8 +51,6 @@ _HUGE = 3e38
 _HEAVIEST = 2.0**30  # Weights are counted as integers, which add to memory several times faster.
 _BLOCKS_AHEAD = 4
 
-Request = tuple[Sequence[int], Weights]
-
 
 def summarise_rows(
     workers: Workers,
@@ -62,28 +60,27 @@ def summarise_rows(
     meanwhile: Callable[[], None] | None = None,
 ) -> list[Summary]:
     """Summaries of rows of a `[block, row, lane]` array, whose values must be finite."""
-    if len(rows):
-        return summarise_twice(workers, state, (rows, weights), ((), weights), meanwhile)[0]
-    if meanwhile is not None:
-        meanwhile()
-    return []
-
-
-def summarise_twice(
-    workers: Workers,
-    state: Floats,
-    first: Request,
-    second: Request,
-    meanwhile: Callable[[], None] | None = None,
-) -> tuple[list[Summary], list[Summary]]:
-    """Two sets of rows, each under its own weights, shared among the threads at once."""
-    rows, split = np.array([*first[0], *second[0]], dtype=np.int64), len(first[0])
     out = np.empty((len(rows), 1 + len(LEVELS)))
-    counts = np.empty((len(rows), _BINS + 2), dtype=np.int64)
-    weights = (first[1].linear, second[1].linear)
-    workers.run(_summarise, state, rows, split, *weights, counts, out, meanwhile=meanwhile)
-    summaries = [Summary(*values) for values in out.tolist()]
-    return summaries[:split], summaries[split:]
+    if len(rows):
+        counts, chosen = np.empty((len(rows), _BINS + 2), np.int64), np.array(rows, np.int64)
+        workers.run(_summarise, state, chosen, weights.linear, counts, out, meanwhile=meanwhile)
+    elif meanwhile is not None:
+        meanwhile()
+    return list(map(Summary._make, out.tolist()))
+
+
+class Summariser:
+    """Summaries of the rows of `[block, row, lane]` arrays whose particles count equally."""
+
+    def __init__(self, blocks: int) -> None:
+        self._weights, self._scratch = np.ones(blocks * LANES, np.float32), aligned_zeros(2, LANES)
+        self._counts = np.empty(_BINS + 2, np.int64)
+
+    def __call__(self, values: Floats, first: int = 0) -> list[Summary]:
+        """Of the rows from `first` on."""
+        out = np.empty((values.shape[1] - first, 1 + len(LEVELS)))
+        _summarise_last(self._scratch, values, self._weights, self._counts, out)
+        return list(map(Summary._make, out.tolist()))
 
 
 @kernel
@@ -92,9 +89,7 @@ def _summarise(
     scratch: Floats,
     state: Floats,
     rows: Integers,
-    split: int,
-    first_weights: Floats,
-    second_weights: Floats,
+    weights: Floats,
     counts: Integers,
     out: Doubles,
 ) -> None:
@@ -103,27 +98,42 @@ def _summarise(
         item = claim(queue)
         if item >= len(rows):
             return
-        values, quantiles = state[:, rows[item]], out[item, 1:]
-        weights = first_weights if item < split else second_weights
-        mean, spread, least, most, is_whole = _moments(values, weights)
-        out[item, 0] = clip(mean, least, most)
-        low, high = larger(least, mean - _REACH * spread), smaller(most, mean + _REACH * spread)
-        for _ in range(_MOST_ZOOMS):
-            is_exact = is_whole and high - low < _BINS - 2 and larger(high, -low) < 2.0**23
-            if is_exact:
-                low, width = round_down(low) - 0.5, 1.0
-            else:
-                low = f64(f32(low))
-                width = larger(high - low, 1e-6 * abs(high) + 1e-30) / (_BINS - 1)
-            _count(values, weights, low, width, scratch, counts[item])
-            _read_quantiles(counts[item], low, width, is_exact, quantiles)
-            if is_exact or quantiles[-1] - quantiles[0] >= _ENOUGH_BINS * width:
-                break
-            if width * _BINS < 2e-6 * abs(high) or least == most:  # As fine as float32 can tell.
-                break
-            low, high = quantiles[0] - width, quantiles[-1] + width
-        for level in range(len(LEVELS)):
-            quantiles[level] = clip(quantiles[level], least, most)
+        _summarise_row(scratch, state[:, rows[item]], weights, counts[item], out[item])
+
+
+@kernel
+def _summarise_last(
+    scratch: Floats, state: Floats, weights: Floats, counts: Integers, out: Doubles
+) -> None:
+    for item in range(len(out)):
+        _summarise_row(scratch, state[:, item - len(out)], weights, counts, out[item])
+
+
+@kernel
+def _summarise_row(
+    scratch: Floats, values: Floats, weights: Floats, counts: Integers, out: Doubles
+) -> None:
+    out_of_line()
+    quantiles = out[1:]
+    mean, spread, least, most, is_whole = _moments(values, weights)
+    out[0] = clip(mean, least, most)
+    low, high = larger(least, mean - _REACH * spread), smaller(most, mean + _REACH * spread)
+    for _ in range(_MOST_ZOOMS):
+        is_exact = is_whole and high - low < _BINS - 2 and larger(high, -low) < 2.0**23
+        if is_exact:
+            low, width = round_down(low) - 0.5, 1.0
+        else:
+            low = f64(f32(low))
+            width = larger(high - low, 1e-6 * abs(high) + 1e-30) / (_BINS - 1)
+        _count(values, weights, low, width, scratch, counts)
+        _read_quantiles(counts, low, width, is_exact, quantiles)
+        if is_exact or quantiles[-1] - quantiles[0] >= _ENOUGH_BINS * width:
+            break
+        if width * _BINS < 2e-6 * abs(high) or least == most:  # As fine as float32 can tell.
+            break
+        low, high = quantiles[0] - width, quantiles[-1] + width
+    for level in range(len(LEVELS)):
+        quantiles[level] = clip(quantiles[level], least, most)
 
 
 @inline

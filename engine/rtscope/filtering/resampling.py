@@ -1,19 +1,18 @@
 """Choosing ancestors in proportion to their weights, and copying them."""
 
-import math
 from typing import Literal, NamedTuple
 
 import numpy as np
 
 from rtscope.filtering.weights import Weights
 from rtscope.sampling.blocks import LANES, Doubles, Floats, Integers
-from rtscope.sampling.functions import clip
 from rtscope.sampling.intrinsics import claim, i64, u64
 from rtscope.sampling.jit import inline, kernel
-from rtscope.sampling.vectors import WIDTH, prefetch
+from rtscope.sampling.shuffles import REGISTER, shuffle
 from rtscope.sampling.workers import Workers
 
-_AHEAD = 3 * LANES
+_POINT = 32
+_ONE = 1 << _POINT
 
 Scheme = Literal["multinomial", "systematic"]
 
@@ -31,44 +30,38 @@ def draw_ancestors(weights: Weights, count: int, scheme: Scheme, key: int) -> In
 
 
 def evenly_spaced_ancestors(weights: Weights, count: int, offset: float = 0.5) -> Integers:
-    ancestors = np.zeros(count + 1, dtype=np.int64)
-    _space_evenly(weights.linear, weights.block_totals, weights.total, float(offset), ancestors)
+    ancestors = np.empty(count + 1, dtype=np.int64)
+    _space_evenly(
+        weights.linear, weights.total, float(offset), np.empty(LANES, np.int64), ancestors
+    )
     return ancestors[:count]
 
 
 @kernel
 def _space_evenly(
-    linear: Floats, block_totals: Doubles, total: float, offset: float, out: Integers
+    linear: Floats, total: float, offset: float, widths: Integers, out: Integers
 ) -> None:
     """A place's ancestor is the number of particles that end before it. The last place is spare.
 
-    Counting them needs no branch that could be mispredicted.
+    Each particle writes its count at its end, in fixed point, so no step waits long for the last.
     """
     count = len(out) - 1
-    scale, reached = count / total, 0.0
-    for block in range(len(block_totals)):
-        place = _next_place(reached * scale - offset, count)
-        if place == _next_place((reached + block_totals[block]) * scale - offset, count):
-            out[place] += LANES
-            reached += block_totals[block]
-            continue
-        for lane in range(LANES):
-            reached += linear[u64(block * LANES + lane)]
-            out[_next_place(reached * scale - offset, count)] += 1
-    ended = 0
     for place in range(count):
-        ended += out[place]
-        out[place] = ended
-    # Rounding can leave the last places just beyond the total.
-    last, place = _last_with_weight(linear), count - 1
-    while place >= 0 and out[place] > last:
-        out[place] = last
-        place -= 1
-
-
-@inline
-def _next_place(position: float, count: int) -> int:
-    return u64(math.ceil(clip(position, 0.0, count)))
+        out[place] = 0
+    scale, reached = count / total * _ONE, _ONE - 1 - i64(min(offset * _ONE, _ONE - 1))
+    for first in range(0, len(linear), LANES):
+        for lane in range(LANES):
+            widths[lane] = i64(linear[u64(first + lane)] * scale)
+        for lane in range(LANES):
+            reached += widths[lane]
+            out[u64(min(reached >> _POINT, count))] = first + lane + 1
+    # Rounding can leave the last places just beyond the total, and the first before any weight.
+    ended, last = 0, _last_with_weight(linear)
+    while linear[ended] == 0:
+        ended += 1
+    for place in range(count):
+        ended = max(ended, out[place])
+        out[place] = min(ended, last)
 
 
 @inline
@@ -121,17 +114,19 @@ def _gather(
         block = claim(queue)
         if block >= target.shape[0]:
             return
-        _gather_block(scratch, source, ancestors, target, block)
+        _gather_block(scratch, source, ancestors, target.shape[1], target, block)
 
 
 class Handover(NamedTuple):
     """What a kernel does to a block before it moves it, while the block is in the cache anyway.
 
-    It copies the `ancestors`, if there are any, from the flat `source`, and `rows` into `saved`.
+    It copies the first `in_use` rows of the `ancestors`, if there are any, from the flat `source`,
+    and `rows` into `saved`.
     """
 
     source: Floats = np.zeros(0, np.float32)
     ancestors: Integers = np.zeros(0, np.int64)
+    in_use: int = 0
     rows: Integers = np.zeros(0, np.int64)
     saved: Floats = np.zeros((0, 0, LANES), np.float32)
 
@@ -139,7 +134,7 @@ class Handover(NamedTuple):
 @kernel
 def take_over(scratch: Floats, handover: Handover, state: Floats, block: int) -> None:
     if len(handover.ancestors):
-        _gather_block(scratch, handover.source, handover.ancestors, state, block)
+        _gather_block(scratch, handover.source, handover.ancestors, handover.in_use, state, block)
     for at in range(len(handover.rows)):
         values, copies = state[block, handover.rows[at]], handover.saved[block, at]
         for lane in range(LANES):
@@ -148,19 +143,26 @@ def take_over(scratch: Floats, handover: Handover, state: Floats, block: int) ->
 
 @kernel
 def _gather_block(
-    scratch: Floats, source: Floats, ancestors: Integers, target: Floats, block: int
+    scratch: Floats, source: Floats, ancestors: Integers, in_use: int, target: Floats, block: int
 ) -> None:
-    rows, offsets = target.shape[1], scratch.reshape(-1).view(np.uint64)
-    for lane in range(LANES):
-        ancestor = ancestors[min(block * LANES + lane, len(ancestors) - 1)]
-        offsets[lane] = ancestor // LANES * rows * LANES + ancestor % LANES
-    # Ancestors rise, so most come from the blocks of the first and the last.
-    first, last = i64(offsets[0]) & -LANES, i64(offsets[LANES - 1]) & -LANES
-    for row in range(rows):
+    rows, words = target.shape[1], scratch.reshape(-1).view(np.int32)
+    places, picks = scratch[:4].reshape(-1).view(np.int64), words[4 * LANES :]
+    # A move fills some lanes of one register from another.
+    moves, own = 0, ancestors[block * LANES :]
+    for to in range(0, LANES, REGISTER):
+        before = -1
+        for lane in range(REGISTER):
+            ancestor = own[u64(min(to + lane, len(own) - 1))]
+            if ancestor & -REGISTER != before:
+                before = ancestor & -REGISTER
+                places[2 * moves] = to
+                places[2 * moves + 1] = before // LANES * rows * LANES + before % LANES
+                for other in range(REGISTER):
+                    picks[u64(moves * REGISTER + other)] = -1
+                moves += 1
+            picks[u64((moves - 1) * REGISTER + lane)] = ancestor - before
+    for row in range(in_use):
         values, copies = source[row * LANES :], target[block, row]
-        for lane in range(_AHEAD, _AHEAD + LANES, WIDTH):
-            prefetch(copies, lane)
-            prefetch(values, first + lane)
-            prefetch(values, last + lane)
-        for lane in range(LANES):
-            copies[lane] = values[offsets[lane]]
+        for move in range(moves):
+            to, start = places[u64(2 * move)], places[u64(2 * move + 1)]
+            shuffle(copies, to, values, start, picks, move * REGISTER)

@@ -7,7 +7,7 @@ import numpy as np
 
 from rtscope.sampling.blocks import LANES, Doubles, Floats, Integers, block_count
 from rtscope.sampling.functions import exp
-from rtscope.sampling.intrinsics import convert, f32, f64, larger, where
+from rtscope.sampling.intrinsics import convert, f32, f64, larger, u64, where
 from rtscope.sampling.jit import kernel
 from rtscope.sampling.vectors import WIDTH, lane_max, lane_sum, load, repeat, store
 
@@ -46,9 +46,8 @@ class Weights:
         """Of the copies of `ancestors`, or of every particle, to choose them by."""
         if ancestors is None:
             return Weights.from_log(power * self.log)
-        log = np.full_like(self.log, _IMPOSSIBLE)
-        np.multiply(self.log.take(ancestors), power, out=log[: len(ancestors)])
-        return Weights.from_log(log, float(log.max()))
+        log = np.empty_like(self.log)
+        return Weights.from_log(log, _inherit(self.log, ancestors, power, log))
 
     def updated(self, log_likelihood: Doubles) -> tuple["Weights", float]:
         """The weights after an observation, and its log probability given the earlier ones.
@@ -64,6 +63,19 @@ class Weights:
             return self, -math.inf
         weights = Weights.from_log(log, largest)
         return weights, largest + math.log(weights.total / self.total)
+
+
+@kernel
+def _inherit(log: Doubles, ancestors: Integers, power: float, out: Doubles) -> float:
+    """Returns the largest."""
+    for at in range(len(ancestors)):
+        out[at] = power * log[u64(ancestors[at])]
+    for at in range(len(ancestors), len(out)):
+        out[at] = _IMPOSSIBLE
+    largest = repeat(_IMPOSSIBLE)
+    for lane in range(0, len(out), WIDTH):
+        largest = larger(largest, load(out, lane))
+    return lane_max(largest)
 
 
 @kernel

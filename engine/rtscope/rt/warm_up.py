@@ -15,4 +15,4 @@ def warm_up(method: str, progress: Progress = no_progress) -> None:
     data = Observations.daily(
         "2020-01-01", 50 + days, treated=500 + days, recovered=40 * days, deaths=days
     )
-    Estimator(data, make_settings(method, particles=256), threads=1).finish(progress)
+    Estimator(data, make_settings(method, particles=256), threads=2).finish(progress)

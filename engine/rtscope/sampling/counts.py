@@ -7,11 +7,11 @@ they are rounded to 7 digits. An `out` row must not be one of the inputs.
 
 import numpy as np
 
-from rtscope.sampling.blocks import LANES, Floats
+from rtscope.sampling.blocks import Floats
 from rtscope.sampling.functions import exp, log_complement, normal_quantile
 from rtscope.sampling.intrinsics import f32, larger, out_of_line, round_down, smaller, sqrt, where
 from rtscope.sampling.jit import inline, kernel
-from rtscope.sampling.streams import SPARE_ROW, UNIFORM_ROW, uniform
+from rtscope.sampling.streams import UNIFORM_ROW, uniform
 from rtscope.sampling.vectors import Vector, any_lane, load, repeat, store, vector_starts
 
 _EXACT_BELOW = 3.0  # The mean from which the expansion is within 0.005 in total variation.
@@ -80,11 +80,12 @@ def binomial(streams: Floats, trials: Floats, chance: Floats, out: Floats) -> No
     binomial_quantiles(levels, trials, chance, out)
 
 
-@kernel
-def poisson(streams: Floats, mean: Floats, out: Floats) -> None:
-    """A binomial with so many trials that it differs by under 1e-7. Overwrites `mean`."""
-    trials = streams[SPARE_ROW]
-    for lane in range(LANES):
-        trials[lane] = larger(mean[lane], f32(1)) * f32(_POISSON_TRIALS)
-        mean[lane] /= trials[lane]
-    binomial(streams, trials, mean, out)
+@inline
+def poisson_quantile(level: Vector, mean: Vector) -> Vector:
+    """A binomial with so many trials that it differs by under 1e-7."""
+    count = _expand(level, mean, f32(0)) if any_lane(mean >= _EXACT_BELOW) else repeat(f32(0))
+    is_small = mean < _EXACT_BELOW
+    if any_lane(is_small):
+        chance = where(is_small, mean, 0) * (1 / _POISSON_TRIALS)
+        count = where(is_small, _invert(level, repeat(f32(_POISSON_TRIALS)), chance), count)
+    return count

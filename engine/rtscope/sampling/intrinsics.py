@@ -89,7 +89,7 @@ def _declare_convert(typing_context: Any, value: Any, number_class: Any) -> Any:
 def _declare_claim(typing_context: Any, queue: Any) -> Any:
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         counter = context.make_array(queue)(context, builder, arguments[0]).data
-        return builder.atomic_rmw("add", counter, context.get_constant(types.int64, 1), "monotonic")
+        return builder.atomic_rmw("add", counter, context.get_constant(types.int64, 1), "acq_rel")
 
     return types.int64(queue), generate
 

@@ -15,6 +15,7 @@ from rtscope.sampling.vectors import WIDTH, Vector, load, store
 STREAM_ROWS = 6
 UNIFORM_ROW = 4
 SPARE_ROW = 5
+FEW_STREAMS = 64  # The widest vector. Lanes that take turns with so few spare the seeding of more.
 
 _GOLDEN_GAMMA = u64(0x9E3779B97F4A7C15)
 _MIX_FIRST = u64(0xBF58476D1CE4E5B9)
@@ -24,8 +25,8 @@ _ONE_BITS = 0x3F800000
 
 def stream_key(seed: int, *purpose: int) -> int:
     """An independent key for each seed and purpose, such as (seed, day)."""
-    name = ",".join(str(int(number)) for number in (seed, *purpose))
-    return int.from_bytes(hashlib.blake2b(name.encode(), digest_size=8).digest()) >> 1
+    name = (b"%d" + b",%d" * len(purpose)) % (seed, *purpose)
+    return int.from_bytes(hashlib.blake2b(name, digest_size=8).digest()) >> 1
 
 
 @inline
@@ -37,12 +38,12 @@ def _splitmix(position: int) -> int:
 
 
 @kernel
-def seed_streams(streams: Floats, key: int, block: int) -> None:
+def seed_streams(streams: Floats, key: int, block: int, count: int = LANES) -> None:
     out_of_line()
     for half in range(2):
         first = u64(key) + u64((2 * block + half) * LANES)
         low, high = streams[2 * half], streams[2 * half + 1]
-        for lane in range(LANES):
+        for lane in range(count):
             word = _splitmix(first + u64(lane))
             low[lane] = from_bits(u32(word))
             high[lane] = from_bits(u32(word >> u64(32)))

@@ -61,8 +61,7 @@ def test_the_filter_matches_the_exact_kalman_answer(rule):
     for *exact, evidence in kalman():
         step = particles.step([0])
         evidence_error += step.log_evidence - evidence
-        (analysis, yesterday), (forecast,) = particles.summarise_both([0, 1], [0])
-        assert step.forecast == (forecast,)
+        (analysis, yesterday), (forecast,) = particles.summarise([0, 1]), step.forecast
         for summary, truth in zip((forecast, analysis, yesterday), exact, strict=True):
             errors.append(np.subtract(summary, [truth.mean(), *truth.ppf(LEVELS)]))
         assert particles.probability_above(0, 0.3) == pytest.approx(exact[1].sf(0.3), abs=0.015)
@@ -92,7 +91,7 @@ def test_a_restored_filter_goes_on_bit_for_bit_whatever_it_did_before():
             expected.step()
         assert restored.step() == expected.step()
         assert np.array_equal(restored.state, expected.state)
-        restored.summarise_both([0], [0])  # This draws ancestors, which a restore must forget.
+        restored.summarise([0])  # This draws ancestors, which a restore must forget.
 
 
 @pytest.mark.parametrize(

@@ -3,7 +3,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from rtscope.filtering.quantiles import summarise_rows, summarise_twice, weight_above
+from rtscope.filtering.quantiles import Summariser, summarise_rows, weight_above
 from rtscope.filtering.weights import Weights
 from rtscope.sampling.blocks import LANES
 from rtscope.sampling.workers import Workers
@@ -61,13 +61,18 @@ def test_counts_and_constants_are_exact(seed, size, spread, mean):
 
 
 @given(seeds, sizes)
-def test_two_requests_at_once_equal_each_alone(seed, size):
-    random = np.random.default_rng(seed)
-    values, workers = random.random(size), Workers(3)
-    (state, first), (_, second) = (ensemble(values, random.normal(0, 2, size)) for _ in range(2))
-    together = summarise_twice(workers, state, ([0, 0], first), ([0], second))
+def test_rows_shared_among_threads_equal_each_alone(seed, size):
+    random, workers = np.random.default_rng(seed), Workers(3)
+    state, weights = ensemble(random.random(size), random.normal(0, 2, size))
+    together = summarise_rows(workers, state, [0, 0, 0], weights)
     workers.close()
-    alone = [summarise_rows(Workers(1), state, [0], weights) for weights in (first, second)]
-    assert together == (alone[0] * 2, alone[1])
-    above = first.linear[state.ravel() > 0.25].sum(dtype=float)
-    assert weight_above(state, 0, first.linear, 0.25) == pytest.approx(above)
+    assert together == summarise_rows(Workers(1), state, [0], weights) * 3
+    above = weights.linear[state.ravel() > 0.25].sum(dtype=float)
+    assert weight_above(state, 0, weights.linear, 0.25) == pytest.approx(above)
+
+
+@given(seeds, st.integers(0, 3))
+def test_a_sample_is_summarised_as_particles_of_equal_weight(seed, first):
+    values = np.random.default_rng(seed).lognormal(0, 1, (2, 4, LANES)).astype(np.float32)
+    expected = summarise_rows(Workers(1), values, range(first, 4), Weights.equal(2 * LANES))
+    assert Summariser(2)(values, first) == expected

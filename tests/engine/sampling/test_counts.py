@@ -5,8 +5,8 @@ from hypothesis import strategies as st
 from scipy import stats
 
 from rtscope.sampling.blocks import LANES, aligned_zeros
-from rtscope.sampling.counts import binomial, binomial_quantiles, poisson
-from rtscope.sampling.streams import STREAM_ROWS, seed_streams
+from rtscope.sampling.counts import binomial, binomial_quantiles
+from rtscope.sampling.streams import STREAM_ROWS, seed_streams, uniform
 from validation import sampling
 
 LEVELS = sampling.even_levels(2**16)
@@ -81,8 +81,9 @@ def test_a_lane_is_whole_in_range_and_unaffected_by_its_neighbours(seed, digits)
 def test_draws_from_the_streams_have_the_right_mean_and_variance(mean):
     streams, counts = seeded(), np.zeros((2, 200, LANES), dtype=np.float32)
     for index in range(200):
-        poisson(streams, row(mean), counts[0, index])
+        uniform(streams, counts[0, index])
         binomial(streams, row(1e6), row(mean / 1e6), counts[1, index])
+    counts[0] = sampling.poisson_draws(mean, counts[0]).reshape(200, LANES)
     for drawn, variance in zip(counts.astype(float), (mean, mean * (1 - mean / 1e6)), strict=True):
         assert drawn.mean() == pytest.approx(mean, abs=4 * np.sqrt(variance / drawn.size))
         assert drawn.var() == pytest.approx(variance, rel=0.06)

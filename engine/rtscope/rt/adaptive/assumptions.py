@@ -117,6 +117,20 @@ class Zeros(NamedTuple):
     longest: int = 14
 
 
+class Smoothing(NamedTuple):
+    """The hypotheses of the smoother, and when it speaks in place of the particles."""
+
+    turn_sizes: int = 3
+    burstinesses: int = 2
+    jump_days: int = 2  # Jumps within so many days are one hypothesis,
+    jump_ages: int = 6  # and so many of those are kept apart.
+    cases: tuple[float, float] = (0.3, 1.5)  # A day, over which its share rises from none to all.
+    joining_days: int = 7  # The same, from the headline's day back and from a restart on.
+    # It restarts from the particles once their log evidence has led by this, less a slack a day.
+    most_behind: float = 10.0
+    slack: float = 0.1
+
+
 class Trust(NamedTuple):
     """The limits of health `ok`."""
 
@@ -161,6 +175,7 @@ class Assumptions(NamedTuple):
     tests: Tests = Tests()
     week: Week = Week()
     zeros: Zeros = Zeros()
+    smoothing: Smoothing = Smoothing()
     trust: Trust = Trust()
     course: Course = Course()
     outbreaks: Outbreaks = Outbreaks()

@@ -1,5 +1,6 @@
 """Whether a day of the adaptive method can be believed."""
 
+import math
 from collections.abc import Callable, Mapping
 from typing import Any
 
@@ -35,6 +36,7 @@ class HealthJudge:
         self._recent_days = max(rules.recent_days, round(2 * generation))
         self._fits: list[Fit] = []
         self._last_grew = -_LONG_AGO
+        self._misfit: Health | None = None
 
     @property
     def last_day(self) -> int:
@@ -43,13 +45,14 @@ class HealthJudge:
 
     def note(self, fit: Fit) -> None:
         self._fits = [*self._fits[1 - max(_KEPT, self._recent_days) :], fit]
+        self._misfit = self._find_misfit()
 
     def health(self, day: int, rt: Summary, *, is_silent: bool) -> Health:
         """`rt` is that of the last informed day; `is_silent`, whether zeros are being set aside."""
         if not self._fits:
             return _low(f"No {self._noun} have been reported yet.", _WAIT)
         self._last_grew = day if rt.q50 > 1 else self._last_grew
-        doubt = self._pause(day, is_silent) or self._misfit() or self._dip(day, rt)
+        doubt = self._pause(day, is_silent) or self._misfit or self._dip(day, rt)
         return doubt or self._scarcity(day, rt) or Health()
 
     def snapshot(self) -> dict[str, NDArray[Any]]:
@@ -59,6 +62,7 @@ class HealthJudge:
     def restore(self, snapshot: Mapping[str, NDArray[Any]]) -> None:
         rows = snapshot["fits"].reshape(-1, len(Fit._fields)).tolist()
         self._fits = [Fit(int(day), int(days), *rest) for day, days, *rest in rows]
+        self._misfit = self._find_misfit() if rows else None
         (self._last_grew,) = snapshot["last_grew"].tolist()
 
     def _pause(self, day: int, is_silent: bool) -> Health | None:
@@ -73,7 +77,7 @@ class HealthJudge:
             )
         return _low(f"There has been no usable report for {waited} days.", "Add newer data.")
 
-    def _misfit(self) -> Health | None:
+    def _find_misfit(self) -> Health | None:
         fits = self._fits
         is_wild = [fit.wildness > self._rules.surely_wild for fit in fits]
         if sum(is_wild[-4:]) >= 3 or abs(sum(map(_far_side, fits[-6:]))) >= 5:
@@ -130,6 +134,6 @@ def _low(cause: str, remedy: str) -> Health:
 def _far_side(fit: Fit) -> int:
     """1 or -1 for a report that is over twice or under half its prediction, and not by chance."""
     low, high = sorted((fit.seen, fit.predicted))
-    if high < 2 * low or high - low < 4 * np.sqrt(high + 4):
+    if high < 2 * low or high - low < 4 * math.sqrt(high + 4):
         return 0
     return 1 if fit.seen > fit.predicted else -1

@@ -4,15 +4,16 @@ import math
 
 from rtscope.filtering.resampling import Handover, take_over
 from rtscope.rt.adaptive.dynamics import Dynamics
-from rtscope.rt.adaptive.outbreak.kernels import draw_infectiousness, meet_susceptible, use_up
+from rtscope.rt.adaptive.outbreak.kernels import draw_infectiousness, meet_susceptible
 from rtscope.rt.adaptive.plan import (
     BURSTINESS,
-    FIRST_RING,
     JUMP_CHANCE,
     LEAST_RT,
     LOG_RT,
     MOST_RT,
+    RT,
     STEP_SIZE,
+    SUSCEPTIBLE,
     TREND,
     TURN_SIZE,
     Day,
@@ -20,15 +21,15 @@ from rtscope.rt.adaptive.plan import (
     Ring,
 )
 from rtscope.sampling.blocks import LANES, Doubles, Floats, Integers
-from rtscope.sampling.continuous import normal
-from rtscope.sampling.counts import poisson
-from rtscope.sampling.functions import clip, exp, floor, log
-from rtscope.sampling.intrinsics import claim, f32, f64, larger, out_of_line, smaller
+from rtscope.sampling.counts import poisson_quantile
+from rtscope.sampling.functions import clip, exp, log, normal_quantile
+from rtscope.sampling.intrinsics import f32, larger, round_down, smaller, sqrt, where
 from rtscope.sampling.jit import inline, kernel
-from rtscope.sampling.streams import STREAM_ROWS, seed_streams, uniform
-from rtscope.sampling.vectors import load, repeat, store, vector_starts
+from rtscope.sampling.sharing import next_block
+from rtscope.sampling.streams import FEW_STREAMS, STREAM_ROWS, next_uniform, seed_streams
+from rtscope.sampling.vectors import Vector, any_lane, load, repeat, store, vector_starts
 
-_LEAST_LOG_RT, _MOST_LOG_RT = math.log(LEAST_RT), math.log(MOST_RT)
+LEAST_LOG_RT, MOST_LOG_RT = math.log(LEAST_RT), math.log(MOST_RT)
 
 
 @kernel
@@ -44,35 +45,37 @@ def advance(
     log_weights: Doubles,
 ) -> None:
     streams, work = scratch[:STREAM_ROWS], scratch[STREAM_ROWS:]
+    pressure, means = work[0], work[1]
     while True:
-        index = claim(queue)
-        if index >= state.shape[0]:
+        index = next_block(queue, len(state))
+        if index < 0:
             return
         take_over(scratch, handover, state, index)
-        block, pressure = state[index], work[0]
-        seed_streams(streams, key, index)
-        _convolve(block, plan.sources, day.step - 1, day.generation[1:], pressure)
-        for lane in range(LANES):
-            pressure[lane] += f32(day.outside)
-        _redraw(streams, work[1], block, dynamics)
+        block, weights = state[index], log_weights[index * LANES :]
+        rt, infections = block[RT], block[_row(plan.infections, day.step)]
+        seed_streams(streams, key, index, FEW_STREAMS)
+        _convolve(block, plan.sources, day.step - 1, day.generation[1:], day.outside, pressure)
+        _redraw(streams, block, dynamics)
         tries = dynamics.jump_tries if day.tries_jumps else 0.0
-        _walk(streams, work[1:], block, pressure, dynamics, tries, log_weights[index * LANES :])
-        rt, log_rt = block[_row(plan.rt, day.step)], block[LOG_RT]
-        for lane in range(LANES):
-            rt[lane] = f32(day.transmission) * exp(log_rt[lane])
-        infections = block[_row(plan.infections, day.step)]
-        for lane in range(LANES):
-            work[1, lane] = smaller(rt[lane] * pressure[lane], f32(day.ceiling))
+        _walk(streams, block, pressure, dynamics, tries, weights)
+        for lane in vector_starts():
+            store(rt, lane, day.transmission * exp(load(block[LOG_RT], lane)))
+            store(means, lane, smaller(load(rt, lane) * load(pressure, lane), day.ceiling))
         if plan.people:
-            meet_susceptible(block[plan.people :], pressure, rt, work[1])
-        _infect(streams, work[2:], work[1], pressure, block[BURSTINESS], dynamics, infections)
+            meet_susceptible(block[plan.people :], pressure, rt, means)
+        _infect(streams, means, pressure, block[BURSTINESS], dynamics, infections)
         if plan.people:
-            use_up(block[plan.people :], infections)
+            left = block[plan.people + SUSCEPTIBLE]
+            for lane in vector_starts():
+                store(infections, lane, smaller(load(infections, lane), load(left, lane)))
+                store(left, lane, load(left, lane) - load(infections, lane))
         if plan.sources.first != plan.infections.first:
             sources = block[_row(plan.sources, day.step)]
-            draw_infectiousness(streams, work[1:], infections, day.dispersion, sources)
+            draw_infectiousness(streams, infections, day.dispersion, sources)
         for each in range(len(day.rows)):
-            _convolve(block, plan.infections, day.step, day.weights[each], block[day.rows[each]])
+            _convolve(
+                block, plan.infections, day.step, day.weights[each], 0.0, block[day.rows[each]]
+            )
 
 
 @inline
@@ -80,11 +83,19 @@ def _row(ring: Ring, step: int) -> int:
     return ring.first + step % ring.length
 
 
+@inline
+def fair_step(size: Vector, draw: Vector) -> Vector:
+    """A normal step in log Rt that leaves the mean of Rt where it was."""
+    return size * (draw - f32(0.5) * size)
+
+
 @kernel
-def _convolve(block: Floats, ring: Ring, step: int, weights: Doubles, out: Floats) -> None:
-    out_of_line()
+def _convolve(
+    block: Floats, ring: Ring, step: int, weights: Doubles, added: float, out: Floats
+) -> None:
+    latest = step % ring.length
     for lane in vector_starts():
-        total, place = repeat(f32(0)), step % ring.length
+        total, place = repeat(f32(added)), latest
         for lag in range(len(weights)):
             if weights[lag] > 0:
                 total += f32(weights[lag]) * load(block[:, lane:], ring.first + place)
@@ -92,124 +103,77 @@ def _convolve(block: Floats, ring: Ring, step: int, weights: Doubles, out: Float
         store(out, lane, total)
 
 
-@inline
-def _quietness(pressure: float) -> float:
-    """1 when nobody is infectious, and nearly 0 from a few infections a day."""
-    return f32(1) / (f32(1) + pressure * pressure)
-
-
-@inline
-def _fair_step(size: float, draw: float) -> float:
-    """A normal step in log Rt that leaves the mean of Rt where it was."""
-    return size * (draw - f32(0.5) * size)
-
-
 @kernel
-def _redraw(streams: Floats, levels: Floats, block: Floats, rules: Dynamics) -> None:
+def _redraw(streams: Floats, block: Floats, rules: Dynamics) -> None:
     """Few particles change a habit on a day, so the four habits share one draw."""
-    uniform(streams, levels)
     habits = (rules.turn_size, rules.step_size, rules.burstiness, rules.jump_chance)
-    any_change = f32(habits[0][2] + habits[1][2] + habits[2][2] + habits[3][2])
-    for lane in range(LANES):
-        if levels[lane] < any_change:
-            place = f64(levels[lane])
-            for at in range(len(habits)):
-                least, most, chance = habits[at]
-                if place < chance:  # Within that chance, the draw is uniform again.
-                    span = log(f32(most / least))
-                    block[TURN_SIZE + at, lane] = least * exp(span * f32(place / chance))
-                place += 1 - chance if place < chance else -chance
+    for lane in vector_starts():
+        place = next_uniform(streams[:, lane % FEW_STREAMS :])
+        for at in range(len(habits)):
+            (least, most, chance), row = habits[at], block[TURN_SIZE + at]
+            changes = place < chance
+            if any_lane(changes):  # Within that chance, the draw is uniform again.
+                drawn = least * exp(place * (log(f32(most / least)) / chance))
+                store(row, lane, where(changes, drawn, load(row, lane)))
+            place += where(changes, f32(1 - chance), f32(-chance))
 
 
 @kernel
 def _walk(
     streams: Floats,
-    work: Floats,
     block: Floats,
-    pressure: Floats,
+    pressures: Floats,
     rules: Dynamics,
     tries: float,
     log_weights: Doubles,
 ) -> None:
-    log_rt, trend = block[LOG_RT], block[TREND]
-    turn_size, step_size = block[TURN_SIZE], block[STEP_SIZE]
-    event, step, turn = work[0], work[1], work[2]
-    uniform(streams, event)
-    normal(streams, step)
-    normal(streams, turn)
-    chances, tried = block[JUMP_CHANCE], work[3]
-    for lane in range(LANES):
-        chance = chances[lane]
-        tried[lane] = larger(chance, f32(tries))
-        jumps = event[lane] > f32(1) - tried[lane]
-        true, drawn = (chance, tried[lane]) if jumps else (f32(1) - chance, f32(1) - tried[lane])
-        log_weights[lane] = f64(log(true / drawn))
-    for lane in range(LANES):
-        fresh = f32(rules.fresh_chance) + f32(rules.quiet_fresh_chance) * _quietness(pressure[lane])
-        is_fresh, jumps = event[lane] < fresh, event[lane] > f32(1) - tried[lane]
-        slope = f32(rules.trend_memory) * trend[lane] + turn_size[lane] * turn[lane]
-        size = f32(rules.jump_size) if jumps else step_size[lane]
-        leaps = event[lane] > f32(1) - f32(rules.leap_share) * tried[lane]
-        size = f32(rules.leap_size) if leaps else size
-        moved = f32(rules.rt_memory) * log_rt[lane] + slope + _fair_step(size, step[lane])
-        moved = f32(rules.fresh_size) * step[lane] if is_fresh else moved
-        log_rt[lane] = clip(moved, f32(_LEAST_LOG_RT), f32(_MOST_LOG_RT))
-        trend[lane] = f32(0) if is_fresh | jumps else slope
+    for lane in vector_starts():
+        own, source = block[:, lane:], streams[:, lane % FEW_STREAMS :]
+        event, chance, pressure = (
+            next_uniform(source),
+            load(own, JUMP_CHANCE),
+            load(pressures, lane),
+        )
+        tried = larger(chance, tries)
+        jumps, leaps = event > 1 - tried, event > 1 - rules.leap_share * tried
+        if tries:
+            odds = where(jumps, chance, 1 - chance) / where(jumps, tried, 1 - tried)
+            store(log_weights, lane, log(odds))
+        else:
+            store(log_weights, lane, 0.0)
+        # Quiet is when nobody is infectious; a few infections a day end it.
+        is_fresh = (event - rules.fresh_chance) * (
+            1 + pressure * pressure
+        ) < rules.quiet_fresh_chance
+        turn = load(own, TURN_SIZE) * normal_quantile(next_uniform(source))
+        trend = rules.trend_memory * load(own, TREND) + turn
+        size = where(leaps, rules.leap_size, where(jumps, rules.jump_size, load(own, STEP_SIZE)))
+        step = normal_quantile(next_uniform(source))
+        moved = rules.rt_memory * load(own, LOG_RT) + trend + fair_step(size, step)
+        moved = where(is_fresh, rules.fresh_size * step, moved)
+        store(own, LOG_RT, clip(moved, f32(LEAST_LOG_RT), f32(MOST_LOG_RT)))
+        store(own, TREND, where(is_fresh | jumps, 0, trend))
 
 
 @kernel
 def _infect(
     streams: Floats,
-    work: Floats,
     centres: Floats,
-    pressure: Floats,
+    pressures: Floats,
     burstiness: Floats,
     rules: Dynamics,
     out: Floats,
 ) -> None:
-    mean, noise = work[0], work[1]
-    normal(streams, noise)
-    for lane in range(LANES):
-        centre = centres[lane]
-        excess = f32(rules.shared_burstiness) + f32(1) / (centre + f32(1))
-        variance = log(f32(1) + burstiness[lane] * excess)
-        mean[lane] = centre * exp(math.sqrt(variance) * noise[lane] - f32(0.5) * variance)
-    poisson(streams, mean, out)
-    uniform(streams, noise)
-    for lane in range(LANES):
+    for lane in vector_starts():
+        centre, source = load(centres, lane), streams[:, lane % FEW_STREAMS :]
+        excess = rules.shared_burstiness + 1 / (centre + 1)
+        variance = log(1 + load(burstiness, lane) * excess)
+        burst = sqrt(variance) * normal_quantile(next_uniform(source)) - 0.5 * variance
+        store(centres, lane, centre * exp(burst))
+    for lane in vector_starts():
+        source = streams[:, lane % FEW_STREAMS :]
+        local = poisson_quantile(next_uniform(source), load(centres, lane))
         # An import of n or more has 1/n of the chance of any.
-        chance = f32(rules.import_chance) + f32(rules.bursty_import_chance) * burstiness[lane]
-        chance /= f32(1) + pressure[lane]
-        out[lane] += smaller(floor(chance / noise[lane]), f32(rules.largest_import))
-
-
-@kernel
-def project(values: Floats, draws: Floats, reach: Doubles, out: Floats) -> None:
-    """Rt as reported, a row of `out` for each row of `reach`.
-
-    `values` has the walk's rows, then Rt some days before the front, at the front, and on each day
-    wanted. `draws` has the power to raise Rt to, a uniform and a normal draw; days share them, so
-    a fan is smooth. A row of `reach` carries Rt on in one draw. It holds the multiples of the trend
-    and of the squared size of a turn, the days, the daily chance of a fresh start, the variance of
-    a jump, and the share of the recent change that is undone.
-    """
-    for index in range(len(values)):
-        block, power, event, step = values[index], draws[index, 0], draws[index, 1], draws[index, 2]
-        trend, turn_size, step_size = block[TREND], block[TURN_SIZE], block[STEP_SIZE]
-        earlier, front, chance = block[FIRST_RING], block[FIRST_RING + 1], block[JUMP_CHANCE]
-        for row in range(len(reach)):
-            carry, turns, days = f32(reach[row, 0]), f32(reach[row, 1]), f32(reach[row, 2])
-            fresh, jump_variance = f32(reach[row, 3]), f32(reach[row, 4])
-            undone, held, rt = f32(reach[row, 5]), block[FIRST_RING + 2 + row], out[index, row]
-            for lane in range(LANES):
-                rt[lane] = log(held[lane])
-            if days > 0:
-                for lane in range(LANES):
-                    doubt = undone * log(front[lane] / earlier[lane])
-                    variance = doubt * doubt + turns * turn_size[lane] * turn_size[lane]
-                    variance += days * step_size[lane] * step_size[lane]
-                    jumps = event[lane] < days * (chance[lane] + fresh)
-                    size = math.sqrt(variance + (jump_variance if jumps else f32(0)))
-                    rt[lane] += carry * trend[lane] + _fair_step(size, step[lane]) - doubt
-            for lane in range(LANES):
-                rt[lane] = exp(clip(power[lane] * rt[lane], f32(_LEAST_LOG_RT), f32(_MOST_LOG_RT)))
+        chance = rules.import_chance + rules.bursty_import_chance * load(burstiness, lane)
+        imported = round_down(chance / ((1 + load(pressures, lane)) * next_uniform(source)))
+        store(out, lane, local + smaller(imported, rules.largest_import))

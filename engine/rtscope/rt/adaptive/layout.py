@@ -5,8 +5,18 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from rtscope.filtering.history import Past
 from rtscope.rt.adaptive.diseases import mean_and_sd
-from rtscope.rt.adaptive.plan import FIRST_RING, WEEK, Plan, Ring
+from rtscope.rt.adaptive.plan import (
+    FIRST_RING,
+    PAST_CASES,
+    PAST_INFECTIONS,
+    PAST_QUANTITIES,
+    PAST_RT,
+    WEEK,
+    Plan,
+    Ring,
+)
 from rtscope.rt.adaptive.settings import AdaptiveSettings
 from rtscope.sampling.blocks import Doubles
 
@@ -24,12 +34,14 @@ class Layout:
             min(int(np.argmax(np.cumsum(each) > share)), math.floor(mean_and_sd(each)[0] + 5e-7))
             for each in delays
         )
-        rt = Ring(FIRST_RING, settings.smoothing_lag - self.lead + 1)
+        self.rt_days = settings.smoothing_lag - self.lead + 1
+        kept_days = settings.assumptions.front.kept_days
+        self.past = Past(max(self.rt_days, kept_days + 1), PAST_QUANTITIES)
         generations = (settings.generation_distribution(), settings.later_generation_distribution())
-        memory = max(rt.length, *map(len, generations), max(map(len, delays)) - self.lead + WEEK)
-        infections = Ring(rt.first + rt.length, memory)
-        self.plan = Plan(rt, infections, sources=infections)
-        self.rows = self.plan.infections.first + memory
+        memory = max(*map(len, generations), max(map(len, delays)) - self.lead + WEEK - 1)
+        infections = Ring(FIRST_RING, memory)
+        self.plan = Plan(infections, sources=infections)
+        self.rows = FIRST_RING + memory
 
     def take(self, count: int) -> int:
         """The first of `count` new rows."""
@@ -41,8 +53,11 @@ class Layout:
         return np.concatenate([np.cumsum(delay)[self.lead : self.lead + 1], delay[self.lead + 1 :]])
 
     def rt_row(self, day: int) -> int:
-        """The row that holds Rt of `day`, once the front has passed it."""
-        return self.plan.rt.row(day + self.lead)
+        """The history's row for Rt of `day`, for `rt_days` from when the front reaches it."""
+        return self.past.row(PAST_RT, day + self.lead)
 
     def infections_row(self, day: int) -> int:
-        return self.plan.infections.row(day + self.lead)
+        return self.past.row(PAST_INFECTIONS, day + self.lead)
+
+    def cases_row(self, day: int) -> int:
+        return self.past.row(PAST_CASES, day)

@@ -5,6 +5,7 @@ from collections.abc import Callable, Mapping, Sequence
 
 import numpy as np
 
+from rtscope.filtering.history import History
 from rtscope.filtering.resampling import Handover
 from rtscope.rt.adaptive import kernels
 from rtscope.rt.adaptive.assumptions import Assumptions
@@ -17,6 +18,10 @@ from rtscope.rt.adaptive.plan import (
     LEAST_RT,
     LOG_RT,
     MOST_RT,
+    PAST_INFECTIONS,
+    PAST_RT,
+    RT,
+    SUSCEPTIBLE,
     TREND,
     WEEK,
     Day,
@@ -38,13 +43,15 @@ class RenewalModel:
     def __init__(
         self,
         layout: Layout,
+        history: History,
         parts: Sequence[Part],
         spread: Spread,
         outbreak: OutbreakProcess,
         assumptions: Assumptions,
         lone: Reports | None = None,
     ) -> None:
-        self.rows, self.plan = layout.rows, layout.plan
+        self.rows, self.plan, self.history = layout.rows, layout.plan, history
+        self._cases_row = next((p.expected_row for p in parts if p.stream == "cases"), RT)
         self._layout, self._parts, self._assumptions = layout, parts, assumptions
         self._spread, self._outbreak = spread, outbreak
         self._lone, self._usual_sums = lone, self._sums({})
@@ -55,13 +62,17 @@ class RenewalModel:
         for part in self._parts:
             part.start(state)
 
+    def rows_in_use(self, step: int) -> int:
+        return self._outbreak.rows_in_use(step)
+
     def rows_moved(self, step: int) -> Integers | None:
         if not self._moves_early(step):
             return None
-        plan, people = self.plan, range(self.plan.people, self.plan.people + 2)
-        rings = {ring.row(step) for ring in (plan.rt, plan.infections, plan.sources)}
-        rows = [*range(FIRST_RING), *rings, self._parts[0].expected_row]
-        return np.array([*rows, *people] if plan.people else rows)
+        plan = self._outbreak.plan(step)
+        rows = [*range(FIRST_RING), plan.infections.row(step), self._parts[0].expected_row]
+        if plan.sources is not plan.infections:
+            rows.append(plan.sources.row(step))
+        return np.array([*rows, plan.people + SUSCEPTIBLE] if plan.people else rows)
 
     def start_move(
         self, state: Floats, handover: Handover, workers: Workers, key: int, step: int
@@ -91,9 +102,10 @@ class RenewalModel:
             day, ring = self._day(step, is_scored, day.ceiling, further), self.plan.infections
             by_row = day.weights[:, (step - np.arange(ring.length)) % ring.length]
             state[:, day.rows] = np.einsum("sr,brl->bsl", by_row, state[:, ring.rows])
-        self._outbreak.follow(state, key, day, scores)
+        self._outbreak.follow(state, self.history, key, day, scores)
         for number, part in enumerate(self._parts):
             part.weigh(state, workers, stream_key(key, number), step, scores)
+        self.history.record(state, (RT, self.plan.infections.row(step), self._cases_row))
         return scores if is_scored else None
 
     def _moves_early(self, step: int) -> bool:
@@ -111,14 +123,13 @@ class RenewalModel:
     ) -> Callable[[], None]:
         scores = np.empty(len(state) * LANES)
         self._moved, dynamics = (day, scores), self._outbreak.dynamics(day.step)
-        return workers.start(
-            kernels.advance, state, handover, self.plan, dynamics, day, key, scores
-        )
+        plan = self._outbreak.plan(day.step)
+        return workers.start(kernels.advance, state, handover, plan, dynamics, day, key, scores)
 
     def _shift(
         self, state: Floats, generator: np.random.Generator, shift: Shift, ceiling: float
     ) -> None:
-        """Rescale the whole past of a few particles: reporting has changed, and Rt has not."""
+        """Rescale the infections of a few particles: reporting has changed, and Rt has not."""
         size, rings = len(state) * LANES, {self.plan.infections, self.plan.sources}
         chosen = generator.choice(size, generator.binomial(size, shift.chance), replace=False)
         blocks, lanes = np.divmod(chosen[:, None], LANES)
@@ -145,11 +156,12 @@ class RenewalModel:
         particle walks about that median, so fading does not narrow the fan. An outbreak that is
         using up its population needs no such fading.
         """
-        plan, outbreak, dynamics = self.plan, self._outbreak, self._assumptions.ahead.dynamics
+        outbreak, dynamics = self._outbreak, self._assumptions.ahead.dynamics
+        plan = outbreak.plan(done)
         if outbreak.keeps_course(done - 1):
             centre, dynamics = 0.0, self._assumptions.outbreaks.dynamics
         else:
-            outbreak.rebase(state)
+            outbreak.rebase(state, done)
             centre = float(np.median(state[:, LOG_RT]))
             state[:, LOG_RT] -= centre
             state[:, TREND] += state[:, TREND].mean()  # The filter understates a new turn.
@@ -166,7 +178,7 @@ class RenewalModel:
             )
             move = (Handover(), plan, dynamics, day, stream_key(key, ahead), unused)
             workers.run(kernels.advance, state, *move)
-            rt.append(state[:, self._layout.rt_row(step - lead)].flatten())
+            rt.append(state[:, RT].flatten())
             expected.append([state[:, part.expected_row].flatten() for part in self._parts])
         means = np.array(expected[: len(transmission)], float)
         return np.array(rt[lead:], float), means.swapaxes(0, 1)
@@ -195,9 +207,8 @@ class RenewalModel:
         )
         log_rt = generator.normal(centre, spread, shape)
         log_rt = log_rt.clip(math.log(10 * LEAST_RT), math.log(MOST_RT))
-        state[:, LOG_RT] = log_rt
+        state[:, LOG_RT], rt = log_rt, np.exp(log_rt)
         draw_habits(state, generator, dynamics)
-        state[:, plan.rt.rows] = np.exp(log_rt)[:, None]
 
         rates = np.linspace(-2, 4, 1201)
         rate = np.interp(log_rt, -_log_discounted(generation, rates), rates)
@@ -206,9 +217,12 @@ class RenewalModel:
         log_level -= np.interp(rate, rates, _log_mean_growth(opening.days, rates))
         log_front = log_level - np.interp(rate, rates, _log_discounted(first.delay, rates))
         state[:, first.expected_row] = np.exp(log_level - rate)
-        for back in range(1, plan.infections.length + 1):
-            row = plan.infections.row(step - back)
-            state[:, row] = np.exp((log_front - rate * back).clip(-20, 28))
+        for back in range(1, max(plan.infections.length, self.history.length) + 1):
+            infections = np.exp((log_front - rate * back).clip(-20, 28))
+            self.history.rewrite(PAST_INFECTIONS, back, infections)
+            self.history.rewrite(PAST_RT, back, rt)
+            if back <= plan.infections.length:
+                state[:, plan.infections.row(step - back)] = infections
 
 
 def _log_discounted(masses: Doubles, rates: Doubles) -> Doubles:

@@ -7,7 +7,9 @@ import numpy as np
 from rtscope.rt.adaptive.dynamics import Dynamics
 from rtscope.sampling.blocks import LANES, Doubles, Floats, Integers
 
-LOG_RT, TREND, TURN_SIZE, STEP_SIZE, BURSTINESS, JUMP_CHANCE, FIRST_RING = range(7)
+LOG_RT, TREND, TURN_SIZE, STEP_SIZE, BURSTINESS, JUMP_CHANCE, RT, FIRST_RING = range(8)
+# What the history keeps of each step: Rt and infections at the front, and the cases expected.
+PAST_RT, PAST_INFECTIONS, PAST_CASES, PAST_QUANTITIES = range(4)
 # From `Plan.people`. Rt is R times the first over the second.
 SUSCEPTIBLE, REFERENCE = range(2)
 
@@ -37,7 +39,6 @@ class Plan(NamedTuple):
     `people` is the first row of a population, or 0 if there is no limit.
     """
 
-    rt: Ring
     infections: Ring
     sources: Ring
     people: int = 0

@@ -2,18 +2,19 @@
 
 import functools
 from collections.abc import Callable, Sequence
-from statistics import NormalDist
 
 import numpy as np
 
 from rtscope.filtering.sample import Sample
-from rtscope.rt.adaptive import kernels
-from rtscope.rt.adaptive.assumptions import Assumptions, Front
-from rtscope.rt.adaptive.dynamics import Dynamics
+from rtscope.rt.adaptive import plan
+from rtscope.rt.adaptive.assumptions import Assumptions
 from rtscope.rt.adaptive.layout import Layout
-from rtscope.rt.adaptive.plan import FIRST_RING, LEAST_RT, MOST_RT
-from rtscope.sampling.blocks import LANES, Floats
+from rtscope.rt.adaptive.plan import LEAST_RT, MOST_RT
+from rtscope.rt.adaptive.reading_kernels import EARLIER, FRONT, WANTED, project
+from rtscope.sampling.blocks import Doubles, Floats
+from rtscope.sampling.evenly import even_normals
 
+_WALK = (plan.TREND, plan.TURN_SIZE, plan.STEP_SIZE, plan.JUMP_CHANCE)
 _GOLDEN = (5**0.5 - 1) / 2
 
 
@@ -22,7 +23,8 @@ class RtReader:
 
     The same growth under a generation time s times as long means nearly Rt to the power s. So each
     particle of the sample gets its own s: the band widens away from 1, and no direction changes.
-    `shares_ahead` gives what a population leaves of Rt past the front.
+    `shares_ahead` gives what a population leaves of Rt past the front, and `blend` puts the
+    smoother's Rt of a day in place of the particles'.
     """
 
     def __init__(
@@ -33,44 +35,59 @@ class RtReader:
         doubt: float,
         key: int,
         shares_ahead: Callable[[Sample], Floats | None] = lambda _: None,
+        blend: Callable[[Floats, int], None] = lambda _values, _day: None,
     ) -> None:
         self._sample, self._layout, self._assumptions = sample, layout, assumptions
-        self._shares_ahead = shares_ahead
-        shape = (sample.blocks, LANES)
-        levels = (np.arange(1, sample.blocks * LANES + 1) * _GOLDEN % 1).tolist()
-        normal = np.array(list(map(NormalDist().inv_cdf, levels))).reshape(shape)
-        random = np.random.default_rng(key)
-        stretch = np.exp(doubt * (normal - doubt / 2))
+        self._shares_ahead, self._blend = shares_ahead, blend
+        normal, random = even_normals(sample.blocks, _GOLDEN), np.random.default_rng(key)
+        stretch, shape = np.exp(doubt * (normal - doubt / 2)), normal.shape
         draws = [stretch, random.random(shape), random.permutation(normal.ravel()).reshape(shape)]
         self._draws = np.stack(draws, axis=1).astype(np.float32)
+        self._news = min(assumptions.front.news_days, layout.rt_days - 1)
+        self._reach = functools.lru_cache(2)(functools.partial(_reach, assumptions))
 
     def read(self, days: Sequence[int]) -> Floats:
         """`[block, day, lane]` of Rt on days that the particles still hold, or that lie ahead."""
-        layout, front = self._layout, self._assumptions.front
-        last = self._sample.particles.steps_done - 1 - layout.lead
-        news = min(front.news_days, layout.plan.rt.length - 1)
-        rows = [layout.rt_row(min(day, last)) for day in (last - news, last, *days)]
-        values = self._sample.after([*range(FIRST_RING), *rows])
+        return self.finish(self.take(days), days)[:, WANTED:]
+
+    def take(self, days: Sequence[int], others: Sequence[int] = ()) -> Floats:
+        """What `finish` needs of the particles, followed by any other rows."""
+        last, row = self._front(), self._layout.rt_row
+        wanted = [row(day if day < last else last) for day in days]
+        values = self._sample.after([*_WALK, row(last - self._news), row(last), *wanted, *others])
         if (shares := self._shares_ahead(self._sample)) is not None:
-            values[:, FIRST_RING] = values[:, FIRST_RING + 1]  # Depletion is no blip.
-            ahead = [max(day - last, 0) for day in days]
-            values[:, FIRST_RING + 2 :] *= shares[:, ahead]
-        reach = [_reach(max(day - last, 0), self._assumptions.dynamics, front) for day in days]
-        out = np.empty((len(values), len(days), LANES), np.float32)
-        kernels.project(values, self._draws, np.array(reach), out)
-        return out
+            values[:, EARLIER] = values[:, FRONT]  # Depletion is no blip.
+            values[:, WANTED : WANTED + len(days)] *= shares[
+                :, [max(day - last, 0) for day in days]
+            ]
+        return values
+
+    def finish(self, values: Floats, days: Sequence[int]) -> Floats:
+        """Makes the rows from WANTED on Rt as it is reported."""
+        last = self._front()
+        for row, day in enumerate(days, WANTED):
+            if day < last:
+                self._blend(values[:, row], day)
+        project(values, self._draws, self._reach(*[day - last for day in days]))
+        return values
 
     def widen(self, rt: Floats) -> Floats:
         """`[block, row, lane]` of any reproduction number, with the generation time's doubt."""
         widened: Floats = (rt ** self._draws[:, :1]).clip(LEAST_RT, MOST_RT)
         return widened
 
+    def _front(self) -> int:
+        return self._sample.particles.steps_done - 1 - self._layout.lead
 
-@functools.cache
-def _reach(days: int, dynamics: Dynamics, front: Front) -> tuple[float, ...]:
-    """What `days` steps of the walk add up to. The trend fades faster where no data check it."""
-    memory = dynamics.trend_memory
-    turns = (1 - memory ** np.arange(1, days + 1)) / (1 - memory)
-    carry = float(np.sum(front.trend_memory ** np.arange(1, days + 1)))
-    undone = front.news_doubt * (1 - 0.5**days)
-    return carry, float(turns @ turns), days, dynamics.fresh_chance, dynamics.jump_size**2, undone
+
+def _reach(assumptions: Assumptions, *aheads: int) -> Doubles:
+    """What so many steps of the walk add up to. The trend fades faster where no data check it."""
+    dynamics, front, rows = assumptions.dynamics, assumptions.front, []
+    for days in (max(ahead, 0) for ahead in aheads):
+        steps, memory = np.arange(1, days + 1), dynamics.trend_memory
+        turns = (1 - memory**steps) / (1 - memory)
+        carry, undone = np.sum(front.trend_memory**steps), front.news_doubt * (1 - 0.5**days)
+        rows.append(
+            (carry, turns @ turns, days, dynamics.fresh_chance, dynamics.jump_size**2, undone)
+        )
+    return np.array(rows).reshape(-1, 6)

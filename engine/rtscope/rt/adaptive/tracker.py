@@ -1,5 +1,6 @@
 """The adaptive method: the renewal model under the particle filter."""
 
+import functools
 import math
 from collections.abc import Mapping
 from dataclasses import replace
@@ -10,6 +11,8 @@ from numpy.typing import NDArray
 
 from rtscope.data.observations import Observations, Series
 from rtscope.filtering.eager import EagerFilter
+from rtscope.filtering.history import History
+from rtscope.filtering.memory import check_fits
 from rtscope.filtering.particle_filter import ResamplingRule
 from rtscope.filtering.sample import Sample
 from rtscope.rt.adaptive.diseases import mean_and_sd
@@ -23,14 +26,16 @@ from rtscope.rt.adaptive.outbreak.process import OutbreakProcess
 from rtscope.rt.adaptive.outcomes.model import Outcomes
 from rtscope.rt.adaptive.persistence import persistence
 from rtscope.rt.adaptive.reading import RtReader
+from rtscope.rt.adaptive.reading_kernels import WANTED
 from rtscope.rt.adaptive.settings import AdaptiveSettings
+from rtscope.rt.adaptive.smoothing.smoother import Smoother
 from rtscope.rt.adaptive.spread import Spread
 from rtscope.rt.adaptive.watch import Watch
 from rtscope.rt.days import CLOUD_DOTS, DayResult
 from rtscope.rt.nowcasting.late import assess
 from rtscope.rt.paths import draw_paths, forecast_key
 from rtscope.runs.run import Run
-from rtscope.sampling.blocks import Floats
+from rtscope.sampling.blocks import LANES, Floats, Integers
 from rtscope.sampling.streams import stream_key
 from rtscope.sampling.workers import Workers
 from rtscope.summary import UNKNOWN, Summary
@@ -54,21 +59,37 @@ class AdaptiveTracker:
         pending_row = self._cases.pending_row if self._cases else 0
         outbreak = OutbreakProcess(chains, choice.local_cases, pending_row, settings, self._layout)
         lone = self._cases.reports if self._cases and choice.is_plain else None
+        check_fits(settings.particles, self._layout.rows, math.prod(self._layout.past))
+        history = History(self._layout.past, settings.particles)
         self._model = RenewalModel(
-            self._layout, self._parts, self._spread, outbreak, assumptions, lone
+            self._layout, history, self._parts, self._spread, outbreak, assumptions, lone
         )
         rule = ResamplingRule(
             "systematic", assumptions.resample_below, kept=assumptions.weight_kept
         )
         self._filter = EagerFilter(self._model, settings.particles, rule, settings.seed, workers)
-        self._sample, self._settings = Sample(self._filter), settings
+        self._sample, self._settings = Sample(self._filter, history), settings
+        self._smoother = None
+        if self._cases and choice.is_plain and not (settings.population or settings.dispersion):
+            self._smoother = Smoother(
+                self._filter,
+                self._sample,
+                self._layout,
+                self._cases,
+                self._spread,
+                chains,
+                settings,
+            )
         doubt, key = settings.generation_doubt, stream_key(settings.seed, _PROJECT)
+        blend = self._smoother.blend if self._smoother else lambda _values, _day: None
         self._rt = RtReader(
-            self._sample, self._layout, assumptions, doubt, key, outbreak.shares_ahead
+            self._sample, self._layout, assumptions, doubt, key, outbreak.shares_ahead, blend
         )
         self._account = Account(outbreak, observations, settings, self._sample, self._rt)
         self._outcomes = Outcomes(observations, settings, is_whole=chains.is_outbreak)
         self._watch = Watch(choice, chains, self._sample)
+        self._expected_rows = [part.expected_row for part in self._parts]
+        self._kept_days = assumptions.front.kept_days
         self.quantities = self._watch.quantities
         self.smoothing_lag = settings.smoothing_lag
         self.blind_days = math.ceil(settings.mean_delay)
@@ -77,21 +98,21 @@ class AdaptiveTracker:
 
     def assimilate(self, day: int) -> DayResult:
         step, sample, counts = self._filter.step(), self._sample, self._cases
-        lag, rows = self.smoothing_lag, [part.expected_row for part in self._parts]
-        rt = self._rt.read([day - self.blind_days, day, day - lag])
-        kept_day = day - self._assumptions.front.kept_days
-        late_rows = [
-            self._layout.infections_row(day - lag),
-            counts.kept_row(kept_day) if counts else 0,
-        ]
-        after = sample.after([*late_rows, *rows])
-        before = sample.before([*rows, self._layout.rt_row(day - self.blind_days)])
+        layout, lag, rows = self._layout, self.smoothing_lag, self._expected_rows
+        days, kept_day = (day - self.blind_days, day, day - lag), day - self._kept_days
+        late_rows = layout.infections_row(day - lag), layout.cases_row(kept_day)
+        after = self._rt.take(days, [*late_rows, *rows])
+        is_weighed = self._filter.weights is not self._filter.prior_weights
+        before = sample.before([layout.rt_row(days[0]), *rows]) if is_weighed else None
         if day + 1 < len(self._observations):
             self._filter.hurry()  # The rows that move have all been read.
-        informed, current, smoothed, infections, cases, *seen = sample.summarise(
-            np.concatenate([rt, after, before[:, :-1]], axis=1)
-        )
-        foreseen, fitted = self._watch.learn(day, seen[: len(rows)], seen[len(rows) :])
+        if self._smoother:
+            self._smoother.follow(day, step.log_evidence)
+        summaries = sample.summarise(self._rt.finish(after, days), WANTED)
+        informed, current, smoothed, infections, cases, *seen = summaries
+        predicted = seen if before is None else sample.summarise(before, 1)
+        rt = after[:, WANTED]
+        foreseen, fitted = self._watch.learn(day, seen, predicted)
         if "cases" in fitted:
             outcomes = self._outcomes.assimilate(day, fitted["cases"].q50)
             foreseen, fitted = foreseen | outcomes[0], fitted | outcomes[1]
@@ -101,11 +122,11 @@ class AdaptiveTracker:
             forecast=foreseen,
             smoothed=smoothed,
             informed=informed,
-            growth_probability=np.count_nonzero(rt[:, 0] > 1) / rt[:, 0].size,
+            growth_probability=np.count_nonzero(rt > 1) / rt.size,
             neff=step.neff,
             resampled=step.resampled,
             health=self._watch.health(day, informed),
-            cloud=self._cloud([before[:, 0], before[:, -1], after[:, 2], rt[:, 0]], day),
+            cloud=self._cloud(before, after, day),
             late={
                 "infections": (lag, self._infections(infections, day - lag)),
                 "cases_smoothed": (day - kept_day, self._reported(cases, kept_day)),
@@ -127,9 +148,9 @@ class AdaptiveTracker:
         done = self._filter.steps_done
         days = range(max(done - self.smoothing_lag, 0), done)
         drawn = range(days.start, done - layout.lead)
-        kept = range(max(done - counts.kept_days, 0), done) if counts else range(0)
+        kept = range(max(done - self._kept_days, 0), done) if counts else range(0)
         infections = sample.summarise(sample.after(list(map(layout.infections_row, drawn))))
-        cases = sample.summarise(sample.after(list(map(counts.kept_row, kept)))) if counts else []
+        cases = sample.summarise(sample.after(list(map(layout.cases_row, kept)))) if counts else []
         smoothed = sample.summarise(self._rt.read(days)) if days else []
         smoothed = [
             UNKNOWN if self._is_unseen(day) else rt for day, rt in zip(days, smoothed, strict=True)
@@ -186,12 +207,17 @@ class AdaptiveTracker:
 
     def snapshot(self) -> dict[str, NDArray[Any]]:
         self._filter.settle()
-        kept = (self._filter, self._outcomes, self._watch, self._account)
-        return {name: values for each in kept for name, values in each.snapshot().items()}
+        return {
+            name: values for each in self._learners() for name, values in each.snapshot().items()
+        }
 
     def restore(self, snapshot: Mapping[str, NDArray[Any]]) -> None:
-        for each in (self._filter, self._outcomes, self._watch, self._account):
+        for each in self._learners():
             each.restore(snapshot)
+
+    def _learners(self) -> list[EagerFilter | Outcomes | Watch | Account | Smoother]:
+        smoother = [self._smoother] if self._smoother else []
+        return [self._filter, self._outcomes, self._watch, self._account, *smoother]
 
     def _is_unseen(self, day: int) -> bool:
         """Whether the day's infections would have shown before the first usable report."""
@@ -219,12 +245,23 @@ class AdaptiveTracker:
         """They are counted in cases, and have no unit where another signal leads."""
         return self._reported(local, day) if self._parts[0] is self._cases else UNKNOWN
 
-    def _cloud(self, columns: list[Floats], day: int) -> Floats:
+    def _cloud(self, before: Floats | None, after: Floats, day: int) -> Floats:
         """Cases carry the weekday effect, so that the dots can be set against the day's report."""
-        stride = columns[0].size // CLOUD_DOTS
-        dots = np.array([each.ravel()[stride // 2 :: stride] for each in columns])
-        leader = self._choice.signals[0]
-        dots[::2] = dots[::2] * leader.units[day] + leader.added[day]
+        dots, leader = np.empty((2, CLOUD_DOTS, 2), np.float32), self._choice.signals[0]
+        dots[1] = after.take(_dots(*after.shape[:2], after.shape[1] - len(self._parts), WANTED))
+        dots[0] = dots[1] if before is None else before.take(_dots(*before.shape[:2], 1, 0))
+        unit, added = leader.units.item(day), leader.added.item(day)
         if isinstance(leader.part, Counts) and leader.part.stream != "deaths":
-            dots[::2] *= leader.part.weekday_effect
-        return dots.reshape(2, 2, CLOUD_DOTS).swapaxes(1, 2)
+            unit, added = unit * leader.part.weekday_effect, added * leader.part.weekday_effect
+        if unit != 1 or added:
+            dots[..., 0] = unit * dots[..., 0] + added
+        return dots
+
+
+@functools.lru_cache(maxsize=8)
+def _dots(blocks: int, rows: int, across: int, up: int) -> Integers:
+    """`[dot, across or up]`: places in a flat sample."""
+    stride = blocks * LANES // CLOUD_DOTS
+    block, lane = np.divmod(np.arange(CLOUD_DOTS)[:, None] * stride + stride // 2, LANES)
+    places: Integers = (block * rows + np.array([across, up])) * LANES + lane
+    return places

@@ -14,6 +14,7 @@ from rtscope.errors import DataError
 from rtscope.filtering.particle_filter import ParticleFilter, ResamplingRule
 from rtscope.rt.adaptive.observing.noise import Noise, Span
 from rtscope.rt.adaptive.observing.weekdays import Weekdays, learn_weekdays, weekdays_ahead
+from rtscope.rt.adaptive.plan import TRACE
 from rtscope.rt.days import CLOUD_DOTS, DayResult
 from rtscope.rt.paths import draw_paths, forecast_key
 from rtscope.rt.published import plan
@@ -76,10 +77,8 @@ class PublishedTracker:
         informed_row = self._model.contact_row(day - self.blind_days)
         rt_rows = [plan.CONTACT, self._model.contact_row(day - self.smoothing_lag), informed_row]
         looks: list[_Look] = []
-        summaries, _ = particles.summarise_both(
-            [*rt_rows, *_ROWS.values()],
-            forecast_rows=(),
-            meanwhile=lambda: looks.append(self._look(informed_row)),
+        summaries = particles.summarise(
+            [*rt_rows, *_ROWS.values()], meanwhile=lambda: looks.append(self._look(informed_row))
         )
         look = looks[0]
         rt, smoothed, informed = (summary.scaled(scale) for summary in summaries[:3])
@@ -167,5 +166,7 @@ def _learn_reporting(observations: Observations, fitted: Series) -> tuple[Noise,
             days = int(lengths[day])
             factor = learn_weekdays(cases[:day], lengths[:day]).factors[0] if days == 1 else days
             mean = factor * fitted[max(day + 1 - days, 0) : day + 1].mean()
-            noise.learn(float(cases[day]), np.array([mean]), Span(1, 0, days, factor, 0))
+            noise.learn(
+                float(cases[day]), np.array([mean + TRACE], np.float32), Span(1, 0, days, factor, 0)
+            )
     return noise, weekdays_ahead(cases[:done], lengths[:done])

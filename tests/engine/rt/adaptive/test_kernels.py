@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
+from rtscope.filtering.history import History
 from rtscope.filtering.particle_filter import ParticleFilter, ResamplingRule
 from rtscope.filtering.resampling import Handover, take_over
 from rtscope.filtering.sample import Sample
@@ -14,7 +15,7 @@ from rtscope.rt.adaptive.reading import RtReader
 from rtscope.rt.adaptive.settings import AdaptiveSettings
 from rtscope.sampling.blocks import LANES, aligned_zeros
 from rtscope.sampling.streams import stream_key
-from rtscope.sampling.workers import Workers
+from rtscope.sampling.workers import SCRATCH_ROWS, Workers
 from tests.twins import renewal as twin
 
 BLOCKS = 64
@@ -33,7 +34,7 @@ EXPECTED, GENERATION = LAYOUT.take(1), SETTINGS.generation_distribution()
 
 def alike_particles(level):
     state, ring = aligned_zeros(BLOCKS, LAYOUT.rows, LANES), LAYOUT.plan.infections
-    state[:, LAYOUT.plan.rt.first : ring.first] = np.exp(0.2)
+    state[:, plan.RT] = np.exp(0.2)
     state[:, ring.first :], state[:, plan.LOG_RT] = level, 0.2
     for row, value in HABITS.values():
         state[:, row] = value
@@ -115,7 +116,7 @@ def test_weights_undo_the_jumps_that_are_only_tried():
 def test_a_shift_moves_the_level_of_a_few_particles_and_not_their_rt():
     state = alike_particles(100)
     state[:, EXPECTED], ratio_row = 100, plan.BURSTINESS  # Any row of ones.
-    before, model = state.copy(), RenewalModel(LAYOUT, [], None, None, USUAL)
+    before, model = state.copy(), RenewalModel(LAYOUT, None, [], None, None, USUAL)
     model._shift(state, np.random.default_rng(0), Shift(0.1, EXPECTED, ratio_row, 1000.0), 1e9)
     is_shifted = state[:, EXPECTED] > 400
     assert is_shifted.mean() == pytest.approx(0.1, abs=0.01)
@@ -124,21 +125,26 @@ def test_a_shift_moves_the_level_of_a_few_particles_and_not_their_rt():
     np.testing.assert_array_equal(state[:, : plan.FIRST_RING], before[:, : plan.FIRST_RING])
 
 
-def test_a_block_is_taken_over_from_its_ancestors_and_its_rows_saved():
+@pytest.mark.parametrize("power", [1, 8])
+def test_a_block_is_taken_over_from_its_ancestors_and_its_rows_saved(power):
     random = np.random.default_rng(0)
     source, state = random.random((2, 2, 5, LANES), np.float32)
-    ancestors, saved = np.sort(random.integers(0, 2 * LANES, 2 * LANES)), state[:, :2].copy()
-    handover = Handover(source.reshape(-1), ancestors, np.array([3, 0]), saved)
+    ancestors = np.sort(2 * LANES * random.random(2 * LANES) ** power).astype(np.int64)
+    saved, unused = state[:, :2].copy(), state[:, 4].copy()
+    handover = Handover(source.reshape(-1), ancestors, 4, np.array([3, 0]), saved)
     for block in range(2):
-        take_over(aligned_zeros(4, LANES), handover, state, block)
-    np.testing.assert_array_equal(np.hstack(state), np.hstack(source)[:, ancestors])
+        take_over(aligned_zeros(SCRATCH_ROWS, LANES), handover, state, block)
+    np.testing.assert_array_equal(np.hstack(state)[:4], np.hstack(source)[:4, ancestors])
+    np.testing.assert_array_equal(state[:, 4], unused)
     np.testing.assert_array_equal(saved, state[:, [3, 0]])
 
 
 def read_rt(state, doubt, day):
     particles = ParticleFilter(LAYOUT, COUNT, ResamplingRule("systematic", 0.5), 1, Workers(1))
     particles.state[:] = state
-    return RtReader(Sample(particles), LAYOUT, USUAL, doubt, 5).read([day])
+    history = History(LAYOUT.past, COUNT)
+    history.values[:, plan.PAST_RT] = state[:, plan.RT].ravel()
+    return RtReader(Sample(particles, history), LAYOUT, USUAL, doubt, 5).read([day])
 
 
 def test_doubt_about_the_generation_time_raises_rt_to_a_power():
@@ -149,7 +155,9 @@ def test_doubt_about_the_generation_time_raises_rt_to_a_power():
 def test_a_sample_holds_the_chosen_particles_rows():
     particles = ParticleFilter(LAYOUT, 3000, ResamplingRule("systematic", 0.5), 1, Workers(1))
     particles.state[:] = np.random.default_rng(0).random(particles.state.shape)
-    taken = Sample(particles).after([4, 1]).swapaxes(1, 2).reshape(-1, 2)
+    taken = (
+        Sample(particles, History(LAYOUT.past, 3000)).after([4, 1]).swapaxes(1, 2).reshape(-1, 2)
+    )
     np.testing.assert_array_equal(taken, particles.sample([4, 1], len(taken)))
 
 

@@ -7,15 +7,18 @@ from rtscope.sampling.blocks import LANES, Doubles, Floats, Integers
 from rtscope.sampling.functions import exp, log
 from rtscope.sampling.intrinsics import (
     bits_of,
-    claim,
+    convert,
     f32,
     f64,
     from_bits,
     i32,
     larger,
     out_of_line,
+    u64,
 )
 from rtscope.sampling.jit import inline, kernel
+from rtscope.sampling.sharing import next_block
+from rtscope.sampling.vectors import Vector, load, repeat, store, vector_starts
 
 PHASES = 6  # Ordinary reporting, three depths of a dip, and two paces of catching up.
 
@@ -83,7 +86,6 @@ def score(
     scratch: Floats,
     state: Floats,
     first_row: int,
-    kept_row: int,
     weekday: float,
     carried: float,
     count: float,
@@ -93,74 +95,77 @@ def score(
     moves: Doubles,
     out: Doubles,
 ) -> None:
-    """Bring the rows up to date, copy EXPECTED to `kept_row`, and add the log likelihood.
+    """Bring the rows up to date, and add the log likelihood.
 
     For each span that the report may stand for, `shares` has the multiples of COVERED and PENDING
-    in its mean, and `tables` a row for each phase; `seen` multiplies each particle's means, which
-    then replace COVERED and PENDING. `moves[old, new]` are the chances of a change of phase.
+    in its mean, and `tables` a row for each phase. `seen`, of one block or of all, multiplies the
+    means, which then replace COVERED and PENDING. `moves[old, new]` are the phases' chances.
     """
-    means, places, masses, chances = scratch[:2], scratch[2], scratch[3:], scratch[3 + PHASES :]
+    means, places, masses = scratch[:2], scratch[2], scratch[3:]
     while True:
-        index = claim(queue)
-        if index >= state.shape[0]:
+        index = next_block(queue, len(state))
+        if index < 0:
             return
-        block, kept, factor = state[index, first_row:], state[index, kept_row], seen[index]
-        expected, ratio = block[EXPECTED], block[RATIO]
-        covered, pending = block[COVERED], block[PENDING]
-        for lane in range(LANES):
-            pending[lane] = f32(carried) * pending[lane] + f32(weekday) * expected[lane]
-        for lane in range(LANES):
-            expected[lane] *= ratio[lane]
-            kept[lane] = expected[lane]
-        if not len(shares):
-            continue
+        block = state[index, first_row:]
+        for lane in vector_starts():
+            own = block[:, lane:]
+            expected, ratio = load(own, EXPECTED), load(own, RATIO)
+            pending = carried * load(own, PENDING) + weekday * expected
+            store(own, EXPECTED, expected * ratio)
+            store(own, PENDING, pending)
+            for span in range(len(shares)):
+                plain = shares[span, 0] * load(own, COVERED) + shares[span, 1] * pending
+                store(
+                    means[span], lane, plain * ratio * load(seen[index % len(seen)], lane) + TRACE
+                )
+            if len(shares):
+                store(own, COVERED, load(means[0], lane))
+                store(own, PENDING, load(means[len(shares) - 1], lane))
         for span in range(len(shares)):
-            own, late, mean = f32(shares[span, 0]), f32(shares[span, 1]), means[span]
-            for lane in range(LANES):
-                plain = own * covered[lane] + late * pending[lane]
-                mean[lane] = plain * ratio[lane] * factor[lane] + f32(TRACE)
-            _look_up(mean, count, tables[span], span > 0, places, masses)
-        last = means[len(shares) - 1]
-        for lane in range(LANES):
-            covered[lane], pending[lane] = means[0, lane], last[lane]
-        _update_phases(block[PHASE:], moves, masses, chances, places)
-        scores = out[index * LANES :]
-        for lane in range(LANES):
-            scores[lane] += f64(log(places[lane]))
+            _look_up(means[span], count, tables[span], span > 0, places, masses)
+        if len(shares):
+            _update_phases(block[PHASE:], moves, masses, out[index * LANES :])
+
+
+@inline
+def node_of(log_ratio: Vector) -> Vector:
+    """The place in a table of ln(mean / (count + 1)). Its whole part is the node."""
+    size = larger(log_ratio, f32(0) - log_ratio)
+    return f32(NODES / 2) * (f32(1) + log_ratio / (size + f32(_BEND)))
 
 
 @kernel
 def _look_up(
     means: Floats, count: float, table: Floats, adds: bool, places: Floats, out: Floats
 ) -> None:
+    for lane in vector_starts():
+        node = node_of(log(load(means, lane) * (1 / (count + 1))))
+        store(places, lane, from_bits(convert(node, i32)))
+    nodes, masses = table.reshape(-1), out.reshape(-1)
+    if adds:
+        for lane in range(LANES):
+            for phase in range(PHASES):
+                masses[phase * LANES + lane] += nodes[u64(phase * NODES + bits_of(places[lane]))]
+        return
     for lane in range(LANES):
-        x = log(means[lane] * f32(1 / (count + 1)))
-        places[lane] = from_bits(i32(f32(NODES / 2) * (f32(1) + x / (abs(x) + f32(_BEND)))))
-    for lane in range(LANES):
-        node = bits_of(places[lane])
+        node = u64(bits_of(places[lane]))
         for phase in range(PHASES):
-            out[phase, lane] = table[phase, node] + (out[phase, lane] if adds else f32(0))
+            masses[u64(phase * LANES + lane)] = nodes[u64(phase * NODES) + node]
 
 
 @kernel
-def _update_phases(
-    phases: Floats, moves: Doubles, masses: Floats, joint: Floats, total: Floats
-) -> None:
+def _update_phases(phases: Floats, moves: Doubles, masses: Floats, scores: Doubles) -> None:
     """One step of an exact filter over the phases, within each particle."""
-    for new in range(PHASES):
-        for lane in range(LANES):
-            reached = f32(0)
-            for old in range(PHASES):
-                reached += f32(moves[old, new]) * phases[old, lane]
-            joint[new, lane] = reached * masses[new, lane]
-    for lane in range(LANES):
-        reached = f32(0)
+    for lane in vector_starts():
+        own, joint, total = phases[:, lane:], masses[:, lane:], repeat(f32(0))
         for new in range(PHASES):
-            reached += joint[new, lane]
-        total[lane] = reached
-    for lane in range(LANES):
-        masses[0, lane] = f32(1) / total[lane]
-    for new in range(PHASES):
-        for lane in range(LANES):
+            reached = repeat(f32(0))
+            for old in range(PHASES):
+                reached += moves[old, new] * load(own, old)
+            store(joint, new, reached * load(joint, new))
+            total += load(joint, new)
+        inverse = 1 / total
+        for new in range(PHASES):
             # The floor keeps clear of slow subnormal numbers.
-            phases[new, lane] = larger(joint[new, lane] * masses[0, lane], f32(1e-12))
+            store(own, new, larger(load(joint, new) * inverse, 1e-12))
+        store(scores, lane, load(scores, lane) + convert(log(total), f64))

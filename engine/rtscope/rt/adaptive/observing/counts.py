@@ -24,7 +24,7 @@ from rtscope.rt.adaptive.observing.count_kernels import (
 )
 from rtscope.rt.adaptive.observing.holidays import Calendar, Holidays
 from rtscope.rt.adaptive.observing.noise import Noise
-from rtscope.rt.adaptive.observing.part import Adjustment, Fit, Request, Shift
+from rtscope.rt.adaptive.observing.part import Adjustment, Exposure, Fit, Request, Shift, Weighed
 from rtscope.rt.adaptive.observing.reports import Reading, Reports
 from rtscope.sampling.blocks import LANES, Floats
 from rtscope.sampling.streams import stream_key
@@ -33,13 +33,14 @@ from rtscope.summary import Summary
 
 _PREDICTIONS = 64  # Evenly spread quantiles of the predicted mean, against which noise is learnt.
 _NO_SHARES, _NO_TABLES = np.zeros((0, 2)), np.zeros((0, PHASES, NODES), np.float32)
+_ONES, _PLAIN = np.ones((1, LANES), np.float32), Exposure()
 
 
 class Counts:
     """`counts` are entered on the last of the `days` that each covers.
 
-    The expected counts of the last `kept_days` stay in each particle, to be smoothed. `shares` are
-    what each day's report holds of its final count, where that is known beforehand.
+    `shares` are what each day's report holds of its final count, where that is known beforehand.
+    `weighed` is how the last day was weighed.
     """
 
     def __init__(
@@ -55,28 +56,28 @@ class Counts:
         shares: Series | None = None,
     ) -> None:
         self.stream, self.delay = stream, layout.from_front(delay)
-        self.kept_days = assumptions.front.kept_days
-        self._row, self._kept = layout.take(ROWS), layout.take(self.kept_days + 1)
+        self.counts, self._row = counts, layout.take(ROWS)
         self.expected_row, self.ratio_row = self._row + EXPECTED, self._row + RATIO
-        self.pending_row = self._row + PENDING
+        self.pending_row, self.phase_rows = (
+            self._row + PENDING,
+            range(self._row + PHASE, self._row + ROWS),
+        )
         self._assumptions, self._adjustments = assumptions, adjustments
         self._shares = np.ones(len(counts)) if shares is None else shares
-        self._noise = Noise(assumptions.scatter)
+        self._noise = Noise(assumptions.scatter, assumptions.dips)
         self.reports = Reports(counts, days, self._noise, assumptions)
         self.holidays = Holidays(assumptions.dips, calendar)
         self.first_day = self.reports.first_day
         # Yesterday's expected count, at its 16% quantile and median, and the last report a day.
         self._levels = np.zeros(3)
-        self._today, self._ones = Reading(), np.ones((0, LANES), np.float32)
+        self._today, self._request = Reading(), Request({})
+        self.weighed: Weighed
 
     @property
     def weekday_effect(self) -> float:
         """That of the days that today's report covers."""
         spans = self._today.spans
         return spans[0].weight / spans[0].days if spans else self._today.weekday
-
-    def kept_row(self, day: int) -> int:
-        return self._kept + day % (self.kept_days + 1)
 
     def start(self, state: Floats) -> None:
         state[:, [self.ratio_row, self._row + PHASE]] = 1
@@ -93,17 +94,15 @@ class Counts:
         shift = Shift(
             chance * (chance > rules.least_shift), self.expected_row, self.ratio_row, last
         )
-        return Request(sums, bool(today.spans), today.opening, today.ceiling, shift)
+        self._request = Request(sums, bool(today.spans), today.opening, today.ceiling, shift)
+        return self._request
 
     def weigh(self, state: Floats, workers: Workers, key: int, day: int, scores: Series) -> None:
-        if len(self._ones) != len(state):
-            self._ones = np.ones((len(state), LANES), np.float32)
-        seen, doubt, share = self._ones, 0.0, self._shares.item(day)
+        exposure, share = _PLAIN, self._shares.item(day)
         for number, each in enumerate(self._adjustments):
-            exposure = each.adjust(state, self.ratio_row, stream_key(key, number), day)
-            seen = seen if exposure.lanes is None else seen * exposure.lanes
-            doubt += exposure.doubt
-        today, shares, tables = self._today, _NO_SHARES, _NO_TABLES
+            own = each.adjust(state, self.ratio_row, stream_key(key, number), day)
+            exposure = own if exposure is _PLAIN else exposure.together_with(own)
+        today, shares, tables, doubt = self._today, _NO_SHARES, _NO_TABLES, exposure.doubt
         spans = today.spans
         if spans and (share != 1 or doubt):
             spans = tuple(
@@ -113,27 +112,31 @@ class Counts:
             self._today = today._replace(spans=spans)
         if spans:
             shares = np.array([(span.own * share, span.late * share) for span in spans])
-            tables = self._noise.tabulate(today.cases, today.level, spans, self._assumptions.dips)
+            tables = self._noise.tabulate(today.cases, today.level, spans)
         moves = self.holidays.moves(day, spans[0].days if spans else 1)
-        pending = (self._row, self.kept_row(day), today.weekday, float(today.is_carried))
-        report = (today.cases, shares, seen, tables, moves)
-        workers.run(count_kernels.score, state, *pending, *report, scores)
+        seen = _ONES if exposure.lanes is None else exposure.lanes
+        report = (today.weekday, float(today.is_carried), today.cases, shares)
+        workers.run(count_kernels.score, state, self._row, *report, seen, tables, moves, scores)
+        effects = exposure.passing, exposure.lasting
+        covered = self._request.sums.get(self._row + COVERED, self.delay)
+        self.weighed = Weighed(*report, covered, tables, moves, *effects, self._request.shift)
 
     def learn(self, sample: Sample, day: int, expected: Summary) -> Fit | None:
         cases, spans = self._today.cases, self._today.spans
         self._levels = np.array([expected.q16, expected.q50, self._levels[2]])
         if not spans:
             return None
-        predicted = sample.before([self._row + COVERED, self._row + PENDING][: len(spans)])
-        means = np.sort(predicted[:, :, ::2].swapaxes(0, 1).reshape(len(spans), -1))
-        stride = means.shape[1] // _PREDICTIONS
-        means = means[:, stride // 2 :: stride]
-        centres = means[:, _PREDICTIONS // 2].tolist()
+        rows = [self._row + COVERED, self._row + PENDING][: len(spans)]
+        predicted, means = sample.before(rows, one_in=2), []
+        for at in range(len(spans)):
+            ordered, stride = predicted[:, at].flatten(), len(predicted) * LANES // _PREDICTIONS
+            ordered.sort()
+            means.append(ordered[stride // 2 :: stride].copy())
+        centres = [each.item(_PREDICTIONS // 2) for each in means]
         misses = [abs(math.log((centre + 1) / (cases + 1))) for centre in centres]
         nearest = misses.index(min(misses))
-        span, first = spans[nearest], self._row + PHASE
-        phases = sample.after(range(first, first + PHASES), one_in=4).sum(axis=(0, 2), dtype=float)
-        self.holidays.learn(day, spans[0].days, phases / phases.sum())
+        span = spans[nearest]
+        self.holidays.learn(day, spans[0].days, sample.means(self.phase_rows, one_in=4))
         ordinary = self.holidays.chances.item(0)
         self._noise.learn(cases, means[nearest], span, ordinary)
         self._levels[2] = cases / max(span.weight, 0.2 * self._shares.item(day))

@@ -6,7 +6,7 @@ import numpy as np
 
 from rtscope.data.observations import Series
 from rtscope.rt.adaptive.layout import Layout
-from rtscope.rt.adaptive.observing.part import Exposure
+from rtscope.rt.adaptive.observing.part import Effect, Exposure
 from rtscope.rt.nowcasting.late import Late
 from rtscope.sampling.blocks import Floats
 
@@ -35,7 +35,8 @@ class Completeness:
         error, kept = state[:, self._row], _MEMORY if day > self._first else 0.0
         fresh = np.random.default_rng(key).standard_normal(error.shape, np.float32)
         error[:] = kept * error + math.sqrt(1 - kept**2) * fresh
-        return Exposure(self._own.item(day) ** 2, np.exp(self._shared.item(day) * error))
+        shared = Effect(0.0, self._shared.item(day), _MEMORY)
+        return Exposure(self._own.item(day) ** 2, np.exp(shared.size * error), shared)
 
     def foreknown(self, days: int) -> list[Series]:
         """The last day's health is in doubt only while it is the last."""

@@ -6,8 +6,9 @@ from typing import NamedTuple
 from rtscope.rt.adaptive.plan import TRACE
 from rtscope.sampling.blocks import LANES, Doubles, Floats, Integers
 from rtscope.sampling.functions import exp, log
-from rtscope.sampling.intrinsics import claim, f32, f64, larger
+from rtscope.sampling.intrinsics import f32, f64, larger
 from rtscope.sampling.jit import inline, kernel
+from rtscope.sampling.sharing import next_block
 
 # EXPECTED is today's level. COVERED is the sum of infections behind today's sample, and then the
 # sample's predicted log. The log scale is normal, with mean SCALE and variance DOUBT; or else, with
@@ -42,8 +43,8 @@ def score(
 ) -> None:
     masses = scratch[0]
     while True:
-        index = claim(queue)
-        if index >= state.shape[0]:
+        index = next_block(queue, len(state))
+        if index < 0:
             return
         block, scores = state[index, first_row:], out[index * LANES :]
         expected, covered, scale = block[EXPECTED], block[COVERED], block[SCALE]

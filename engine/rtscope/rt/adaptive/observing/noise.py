@@ -4,7 +4,6 @@ A report of mean m that covers n days has variance `clumping * m + scatter² * m
 values on a grid keeps a fading score of how well it predicted the reports.
 """
 
-import math
 from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
@@ -12,8 +11,15 @@ import numpy as np
 from numpy.typing import NDArray
 
 from rtscope.rt.adaptive.assumptions import USUAL, Dips, Scatter
-from rtscope.rt.adaptive.observing.count_kernels import NODES, PHASES, add_masses, node_means
-from rtscope.rt.adaptive.observing.noise_kernels import excess_tertiles, grid_masses
+from rtscope.rt.adaptive.observing.count_kernels import NODES, PHASES
+from rtscope.rt.adaptive.observing.noise_kernels import (
+    PARTS,
+    excess_tertiles,
+    fill_table,
+    grid_masses,
+    rescore,
+    weigh_grid,
+)
 from rtscope.rt.adaptive.observing.weekdays import Weekdays
 from rtscope.rt.adaptive.plan import TRACE, WEEK
 from rtscope.sampling.blocks import Floats
@@ -45,10 +51,13 @@ class Span(NamedTuple):
 class Noise:
     """`wildness` is the chance that the last report was a dump or a blunder."""
 
-    def __init__(self, rules: Scatter = USUAL.scatter) -> None:
+    def __init__(self, rules: Scatter = USUAL.scatter, dips: Dips = USUAL.dips) -> None:
         self._rules = rules
         self._log_prior = -0.5 * np.log(_SCATTER / rules.usual) ** 2 - np.log(_CLUMPING)
-        self._keep(np.zeros(len(_SCATTER)))
+        self._scores, self._chances, self._masses = np.zeros((3, len(_SCATTER)))
+        weigh_grid(self._log_prior, self._scores, self._chances)
+        self._dips = np.array([dips.factors, dips.variances])
+        self._parts, self._nodes = np.empty((PARTS, 4)), np.empty((1, NODES), np.float32)
         self.wildness = 0.0
 
     def excess(self, mean: float, span: Span) -> Series:
@@ -57,54 +66,39 @@ class Noise:
         excess_tertiles(_GRID, self._chances, float(mean), span.days, float(span.doubt), out)
         return out[:3]
 
-    def tabulate(self, cases: float, level: float, spans: Sequence[Span], dips: Dips) -> Floats:
+    def tabulate(self, cases: float, level: float, spans: Sequence[Span]) -> Floats:
         """`[span, phase, node]` likelihoods of a report, over that of its being wild.
 
         `level` is about the cases a day that are expected.
         """
-        rules, means = self._rules, np.empty(NODES, np.float32)
-        wild = rules.wild_share + rules.wild_again * self.wildness
-        floor = wild * _wild_mass(cases, level * spans[0].weight) * len(spans)
-        usual, odd, other = (
-            (1 - wild - rules.odd_share) / 3 / floor,
-            rules.odd_share / floor,
-            (1 - wild) / floor,
+        rules, tables = self._rules, np.empty((len(spans), PHASES, NODES), np.float32)
+        wild, odd = (
+            rules.wild_share + rules.wild_again * self.wildness,
+            (rules.odd_share, rules.odd_variance),
         )
-        tables = np.full((len(spans), PHASES, NODES), 1 / len(spans), np.float32)
-        node_means(cases, means)
-        for span, table in zip(spans, tables, strict=True):
-            low, middle, high = self.excess((level * span.weight + cases) / 2, span).tolist()
-            parts = [0, 1, low, usual, 0, 1, middle, usual, 0, 1, high, usual]
-            parts += [0, 1, 2 * middle + rules.odd_variance, odd]
-            for phase in range(1, PHASES):
-                parts += [phase, dips.factors[phase], middle + dips.variances[phase], other]
-            add_masses(cases, means, np.array(parts).reshape(-1, 4), table)
+        for at, span in enumerate(spans):
+            excesses = self.excess((level * span.weight + cases) / 2, span)
+            report = (cases, level * spans[0].weight, excesses, len(spans))
+            fill_table(*report, wild, odd, self._dips, self._parts, self._nodes[0], tables[at])
         return tables
 
-    def learn(
-        self, cases: float, means: Series | Floats, span: Span, ordinary: float = 1.0
-    ) -> None:
-        """Score a report against equally likely means, in rising order.
+    def learn(self, cases: float, means: Floats, span: Span, ordinary: float = 1.0) -> None:
+        """Score a report against equally likely means above zero, in rising order.
 
         `ordinary` is the chance that no holiday touched it.
         """
-        rules, masses = self._rules, np.empty(len(_SCATTER))
-        traced = (means + TRACE).astype(np.float32)
-        work = (np.empty((1, 4)), np.empty((1, len(means)), np.float32))
-        grid_masses(_GRID, float(cases), traced, span.days, float(span.doubt), *work, masses)
-        centre = traced.item(len(means) // 2)
-        wild = (rules.wild_share + rules.odd_share / 2) * _wild_mass(cases, centre)
-        self.wildness = ordinary * wild / (wild + float(self._chances @ masses))
-        gains = np.log(masses + wild)
-        gains = ordinary * (gains - gains.max())
-        # Reports that tell the grid nothing, such as a month of zeros, erase nothing either.
-        self._keep(rules.memory ** min(-float(gains.min()), 1.0) * self._scores + gains)
+        rules, masses, work = self._rules, self._masses, (self._parts[:1], self._nodes)
+        grid_masses(_GRID, float(cases), means, span.days, float(span.doubt), *work, masses)
+        report = (float(cases), means.item(len(means) // 2), rules.wild_share + rules.odd_share / 2)
+        grid = (self._log_prior, self._scores, self._chances)
+        self.wildness = rescore(masses, *report, ordinary, rules.memory, *grid)
 
     def snapshot(self) -> dict[str, NDArray[Any]]:
         return {"noise": np.append(self._scores, self.wildness)}
 
     def restore(self, snapshot: Mapping[str, NDArray[Any]]) -> None:
-        self._keep(snapshot["noise"][:-1].reshape(len(_SCATTER)))
+        self._scores[:] = snapshot["noise"][:-1].reshape(len(_SCATTER))
+        weigh_grid(self._log_prior, self._scores, self._chances)
         self.wildness = float(snapshot["noise"][-1])
 
     def simulate(
@@ -126,13 +120,3 @@ class Noise:
         excess = np.where(is_odd, 2 * excess + self._rules.odd_variance, excess)
         rates = generator.gamma(1 / excess, (means + TRACE) * excess)
         return generator.poisson(np.minimum(rates, 1e15)).astype(np.float64)
-
-    def _keep(self, scores: Series) -> None:
-        log = scores + self._log_prior
-        chances = np.exp(log - log.max())
-        self._scores, self._chances = scores, chances / chances.sum()
-
-
-def _wild_mass(cases: float, mean: float) -> float:
-    """Cauchy on the log scale, so that no count is out of the question."""
-    return 1 / (math.pi * (cases + 1) * (1 + math.log((cases + 1) / (mean + 1)) ** 2))

@@ -57,11 +57,50 @@ class Fit(NamedTuple):
     dip: float = 0.0  # The chance that reports are being held back or catching up.
 
 
+class Effect(NamedTuple):
+    """The log of a multiple, as `mean` plus `size` times a standard normal of this daily memory."""
+
+    mean: float = 0.0
+    size: float = 0.0
+    memory: float = 1.0
+
+
 class Exposure(NamedTuple):
-    """For one report: a relative variance to add, and a `[block, lane]` multiple of its mean."""
+    """For one report: a relative variance to add, and a `[block, lane]` multiple of its mean.
+
+    For the smoother, `passing` sums up that multiple, and `lasting` today's change of the ratio.
+    """
 
     doubt: float = 0.0
     lanes: Floats | None = None
+    passing: Effect = Effect()
+    lasting: Effect = Effect()
+
+    def together_with(self, other: "Exposure") -> "Exposure":
+        def both(one: Effect, two: Effect) -> Effect:
+            memory = (one if abs(one.size) > abs(two.size) else two).memory
+            return Effect(one.mean + two.mean, one.size + two.size, memory)
+
+        lanes = other.lanes if self.lanes is None else self.lanes
+        if self.lanes is not None and other.lanes is not None:
+            lanes = self.lanes * other.lanes
+        effects = both(self.passing, other.passing), both(self.lasting, other.lasting)
+        return Exposure(self.doubt + other.doubt, lanes, *effects)
+
+
+class Weighed(NamedTuple):
+    """How a day of counts was scored. `covered` has the weights of infections in that row."""
+
+    weekday: float
+    carried: float
+    cases: float
+    shares: Doubles
+    covered: Doubles
+    tables: Floats
+    moves: Doubles
+    passing: Effect
+    lasting: Effect
+    shift: Shift
 
 
 class Adjustment(Protocol):

@@ -43,8 +43,6 @@ class DriftingCounts(Counts):
         *,
         leads: bool,
     ) -> None:
-        if stream != "cases":  # Only cases are smoothed, and every row slows resampling.
-            assumptions = assumptions._replace(front=assumptions.front._replace(kept_days=0))
         super().__init__(
             stream, counts, days, delay, layout, assumptions, calendar, adjustments, shares
         )

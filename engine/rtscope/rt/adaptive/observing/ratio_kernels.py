@@ -6,8 +6,9 @@ from rtscope.rt.adaptive.observing.count_kernels import COVERED, PENDING, PHASE,
 from rtscope.rt.adaptive.observing.scales import Drift
 from rtscope.sampling.blocks import LANES, Floats, Integers
 from rtscope.sampling.functions import clip, exp
-from rtscope.sampling.intrinsics import claim, f32, larger, smaller, where
+from rtscope.sampling.intrinsics import f32, larger, smaller, where
 from rtscope.sampling.jit import kernel
+from rtscope.sampling.sharing import next_block
 from rtscope.sampling.streams import STREAM_ROWS, seed_streams, uniform
 
 # The daily change of the log ratio; the variance of the log ratio, its covariance with that change,
@@ -38,8 +39,8 @@ def follow(
     streams, work = scratch[:STREAM_ROWS], scratch[STREAM_ROWS + 2 :]
     events, changes = scratch[STREAM_ROWS], scratch[STREAM_ROWS + 1]
     while True:
-        index = claim(queue)
-        if index >= state.shape[0]:
+        index = next_block(queue, len(state))
+        if index < 0:
             return
         counts, own = state[index, counts_row:], state[index, first_row:]
         for lane in range(LANES):

@@ -8,11 +8,13 @@ from rtscope.data.observations import Observations, Series
 from rtscope.filtering.sample import Sample
 from rtscope.rt.adaptive.assumptions import Assumptions
 from rtscope.rt.adaptive.layout import Layout
-from rtscope.rt.adaptive.observing.part import Exposure
+from rtscope.rt.adaptive.observing.part import Effect, Exposure
 from rtscope.rt.adaptive.observing.weekdays import learn_weekdays
 from rtscope.rt.adaptive.plan import WEEK
 from rtscope.sampling.blocks import Floats
 from rtscope.summary import Summary
+
+_ONE_IN = 8  # Of the particles, which is enough for the mean of an exponent.
 
 
 class Testing:
@@ -35,10 +37,15 @@ class Testing:
     def adjust(self, state: Floats, ratio_row: int, key: int, day: int) -> Exposure:
         slow, fast = state[:, self._row], state[:, self._row + 1]
         self._redraw(slow, fast, np.random.default_rng(key), day)
-        if change := float(self._changes[day]):
+        change, scatter, lasting = self._changes.item(day), self._scatter.item(day), Effect()
+        if change:
             state[:, ratio_row] *= np.exp(change * slow)
-        scatter = float(self._scatter[day])
-        return Exposure(lanes=np.exp(scatter * fast) if scatter else None)
+            some, memory = slow[:, ::_ONE_IN], 1 - self._rules.change_chance
+            lasting = Effect(change * float(some.mean()), change * float(some.std()), memory)
+        if not scatter:
+            return Exposure(lasting=lasting)
+        passing = Effect(scatter * float(fast[:, ::_ONE_IN].mean()))
+        return Exposure(0.0, np.exp(scatter * fast), passing, lasting)
 
     def exponent(self, sample: Sample) -> Summary:
         return sample.summarise(sample.after([self._row]))[0]

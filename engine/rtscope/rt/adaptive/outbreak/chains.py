@@ -87,7 +87,8 @@ class Chains:
     def _starts(self) -> list[int]:
         starts, most = [int(self._case_days[0])], self._rules.beginning.cluster
         for day in self._case_days[1:].tolist():
-            if len(starts) == self._rules.introductions:
+            is_surveillance = day - starts[0] > self._rules.current_days
+            if is_surveillance or len(starts) == self._rules.introductions:
                 break
             if self.ending.is_over(day - 1) and self.cases[day] <= most * self.periods[day]:
                 starts.append(day)

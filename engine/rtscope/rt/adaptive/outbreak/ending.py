@@ -53,6 +53,7 @@ class Ending:
         self.shortest_lull = max(math.ceil(mean), rules.fewest_quiet_days)
         self._last_days = np.maximum.accumulate(np.where(cases > 0, np.arange(len(cases)), -1))
         self._zeros = np.where(cases == 0, periods.clip(1), 0).cumsum()
+        self._totals = np.append(0, np.nan_to_num(cases).cumsum())  # Before each day.
         self._curves: dict[int, Series] = {}
         self._offspring = np.zeros((0, 0))
 
@@ -61,8 +62,8 @@ class Ending:
         return int(self._zeros.item(day) - (self._zeros.item(last) if last >= 0 else 0))
 
     def is_busy(self, day: int) -> bool:
-        recent = self._cases[max(day - self._window, 0) : day + 1]
-        return bool(np.nansum(recent) > self._rules.busy_cases)
+        recent = self._totals.item(day + 1) - self._totals.item(max(day - self._window, 0))
+        return bool(recent > self._rules.busy_cases)
 
     def on(self, day: int) -> Lull | None:
         """None before the first case."""
@@ -89,18 +90,21 @@ class Ending:
         reach, rules = offspring.shape[1] - back, self._rules
         begin = max(last - self._window - reach, 0)
         known = spread_over_periods(self._cases[begin : last + 1], self._periods[begin : last + 1])
-        cases, now = np.nan_to_num(known).clip(0), last - begin
+        cases, now = np.fmax(known, 0), last - begin
         # A case that is reported early may precede its source, but no case is its own source.
-        expected = np.array([np.convolve(cases, each)[back:] for each in offspring])
+        lags = offspring.shape[1]
+        padded = np.concatenate([np.zeros(lags - 1), cases, np.zeros(lags - 1)])
+        expected = offspring @ padded[np.arange(back, now + lags) + np.arange(lags)[::-1, None]]
         past = np.maximum(expected[:, : now + 1] - np.outer(offspring[:, back], cases), 0)
         recent = slice(max(now - self._window - int(self._periods[last]), 0), now + 1)
         means = past[:, recent] + _UNEXPLAINED
         fit = np.log(means) @ cases[recent] - means @ np.isfinite(known[recent])
-        ahead = np.pad(expected[:, now + 1 :], ((0, 0), (1, 0))).cumsum(axis=1)
+        expected[:, now] = 0
+        ahead = expected[:, now:].cumsum(axis=1)
         # Superspreading makes both the cases and their absence say less of R.
         worth = 1 / (1 + 1 / self._dispersion)
         centre, spread = rules.log_r
-        left = 1 - float(np.nansum(self._cases[: last + 1])) / self._people
+        left = 1 - self._totals.item(last + 1) / self._people
         centre += math.log(min(max(rules.closed_r0 * left, _R[0]), 1))
         log = worth * (fit[:, None] - ahead) - 0.5 * ((np.log(_R)[:, None] - centre) / spread) ** 2
         weights = np.exp(log - log.max(axis=0))

@@ -1,39 +1,27 @@
 """What a population and superspreading add to a day of the renewal model."""
 
-import math
-
 from rtscope.rt.adaptive.plan import REFERENCE, SUSCEPTIBLE
 from rtscope.sampling.blocks import LANES, Floats
-from rtscope.sampling.continuous import normal
-from rtscope.sampling.functions import exp, log
-from rtscope.sampling.intrinsics import f32, larger, smaller
+from rtscope.sampling.functions import exp, hazard_to_chance, log, normal_quantile
+from rtscope.sampling.intrinsics import larger, smaller, sqrt, where
 from rtscope.sampling.jit import kernel
-from rtscope.sampling.streams import uniform
+from rtscope.sampling.streams import FEW_STREAMS, next_uniform
+from rtscope.sampling.vectors import load, store, vector_starts
 
 
 @kernel
 def meet_susceptible(people: Floats, pressure: Floats, rt: Floats, means: Floats) -> None:
     """Scale Rt by the share still susceptible, and give the infections to be expected of it."""
-    left, reference = people[SUSCEPTIBLE], people[REFERENCE]
-    for lane in range(LANES):
-        hazard = rt[lane] * pressure[lane] / reference[lane]
-        series = hazard * (f32(1) - f32(0.5) * hazard)  # float32 loses a small 1 - exp(-x).
-        chance = series if hazard < f32(0.01) else f32(1) - exp(-smaller(hazard, f32(30)))
-        means[lane] = smaller(means[lane], left[lane] * chance)
-        rt[lane] *= larger(left[lane], f32(0.1)) / reference[lane]
-
-
-@kernel
-def use_up(people: Floats, infections: Floats) -> None:
-    left = people[SUSCEPTIBLE]
-    for lane in range(LANES):
-        infections[lane] = smaller(infections[lane], left[lane])
-        left[lane] -= infections[lane]
+    for lane in vector_starts():
+        left, each = load(people[SUSCEPTIBLE], lane), load(rt, lane) / load(people[REFERENCE], lane)
+        chance = hazard_to_chance(smaller(each * load(pressure, lane), 30))
+        store(means, lane, smaller(load(means, lane), left * chance))
+        store(rt, lane, each * larger(left, 0.1))
 
 
 @kernel
 def draw_infectiousness(
-    streams: Floats, work: Floats, infections: Floats, dispersion: float, out: Floats
+    streams: Floats, infections: Floats, dispersion: float, out: Floats
 ) -> None:
     """Each person's is gamma with mean 1 and shape `dispersion`; 0 makes all alike.
 
@@ -44,13 +32,11 @@ def draw_infectiousness(
         for lane in range(LANES):
             out[lane] = infections[lane]
         return
-    noise, level = work[0], work[1]
-    normal(streams, noise)
-    uniform(streams, level)
-    for lane in range(LANES):
-        shape = larger(infections[lane] * f32(dispersion), f32(1e-6))
-        ninth = f32(1 / 9) / (shape + f32(1))
-        root = larger(f32(1) - ninth + math.sqrt(ninth) * noise[lane], f32(0))
-        shrunk = exp(larger(log(level[lane]) / shape, f32(-30)))
-        drawn = (shape + f32(1)) * root * root * root * shrunk * f32(1 / dispersion)
-        out[lane] = drawn if infections[lane] > f32(0) else f32(0)
+    for lane in vector_starts():
+        people, source = load(infections, lane), streams[:, lane % FEW_STREAMS :]
+        shape = larger(people * dispersion, 1e-6)
+        ninth = (1 / 9) / (shape + 1)
+        root = larger(1 - ninth + sqrt(ninth) * normal_quantile(next_uniform(source)), 0)
+        shrunk = exp(larger(log(next_uniform(source)) / shape, -30))
+        drawn = (shape + 1) * root * root * root * shrunk * (1 / dispersion)
+        store(out, lane, where(people > 0, drawn, 0))

@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from rtscope.filtering.history import History
 from rtscope.filtering.sample import Sample
 from rtscope.rt.adaptive.dynamics import Dynamics
 from rtscope.rt.adaptive.layout import Layout
@@ -11,7 +12,18 @@ from rtscope.rt.adaptive.outbreak.chains import Chains
 from rtscope.rt.adaptive.outbreak.people import People
 from rtscope.rt.adaptive.outbreak.seeding import Origin, draw_past
 from rtscope.rt.adaptive.outbreak.susceptible import UNLIMITED, Susceptible
-from rtscope.rt.adaptive.plan import LEAST_RT, LOG_RT, MOST_RT, Day, Ring, draw_habits
+from rtscope.rt.adaptive.plan import (
+    LEAST_RT,
+    LOG_RT,
+    MOST_RT,
+    PAST_INFECTIONS,
+    PAST_RT,
+    RT,
+    Day,
+    Plan,
+    Ring,
+    draw_habits,
+)
 from rtscope.rt.adaptive.settings import AdaptiveSettings
 from rtscope.sampling.blocks import LANES, Doubles, Floats
 
@@ -33,6 +45,9 @@ class OutbreakProcess:
         self.chains, self._local, self._pending_row = chains, local, pending_row
         self._settings, self._layout = settings, layout
         self._rules = settings.assumptions.outbreaks
+        self.r0_row = layout.take(1) if chains.is_outbreak else 0
+        self._plain_plan, self._plain_rows = layout.plan, layout.rows
+        self._is_lasting = bool(settings.population or settings.dispersion)
         self.pool = self.people = None
         if chains.is_outbreak or settings.population:
             self.pool = Susceptible(layout, settings.generation_distribution())
@@ -45,9 +60,14 @@ class OutbreakProcess:
             )
             length = max(map(len, generations))
             layout.plan = layout.plan._replace(sources=Ring(layout.take(length), length))
-        self.r0_row = layout.take(1) if chains.is_outbreak else 0
         # R0 is R on the days when the first case infects others.
         self._r0_lag = max(math.ceil(chains.generation_mean - settings.mean_delay) + layout.lead, 0)
+
+    def plan(self, step: int) -> Plan:
+        return self._layout.plan if self._has_rows(step) else self._plain_plan
+
+    def rows_in_use(self, step: int) -> int:
+        return self._layout.rows if self._has_rows(step) else self._plain_rows
 
     def dynamics(self, day: int) -> Dynamics:
         usual = self._settings.assumptions.dynamics
@@ -78,9 +98,9 @@ class OutbreakProcess:
         elif self.pool:
             self.pool.fill(state, UNLIMITED, UNLIMITED)
 
-    def rebase(self, state: Floats) -> None:
+    def rebase(self, state: Floats, step: int) -> None:
         """Make log R today's log Rt, and drop any population that was only supposed."""
-        if self.pool:
+        if self.pool and self._has_rows(step):
             self.pool.rebase(state, None if self.people else UNLIMITED)
 
     def shares_ahead(self, sample: Sample) -> Floats | None:
@@ -88,23 +108,29 @@ class OutbreakProcess:
         is_limited = self.people or self.chains.is_young(sample.particles.steps_done - 1)
         return self.pool.shares_ahead(sample) if self.pool and is_limited else None
 
-    def follow(self, state: Floats, key: int, day: Day, scores: Doubles) -> None:
+    def follow(self, state: Floats, history: History, key: int, day: Day, scores: Doubles) -> None:
         """After the day's infections are drawn, and before they are weighed."""
         chains, step = self.chains, day.step
         if not chains.is_outbreak:
             return
         if step in chains.starts:
-            self._seed(state, np.random.default_rng(key), day)
+            self._seed(state, history, np.random.default_rng(key), day)
             scores[:] = 0
         elif chains.is_young(step):
             self._reach_others(state, np.random.default_rng(key))
         elif step and chains.is_young(step - 1):
-            self.rebase(state)
+            self.rebase(state, step)
             draw_habits(state, np.random.default_rng(key), self.dynamics(step))
         if step <= chains.starts[0] + self._r0_lag:
             state[:, self.r0_row] = np.exp(state[:, LOG_RT])
 
-    def _seed(self, state: Floats, generator: np.random.Generator, day: Day) -> None:
+    def _has_rows(self, step: int) -> bool:
+        """A supposed population and k last only while the outbreak is young."""
+        return self._is_lasting or (step > 0 and self.chains.is_young(step - 1))
+
+    def _seed(
+        self, state: Floats, history: History, generator: np.random.Generator, day: Day
+    ) -> None:
         """Replace each particle's recent past by a chain that leads to today's report."""
         step, plan, people, shape = day.step, self._layout.plan, self.people, (len(state), LANES)
         period = max(int(self.chains.periods[step]), 1)
@@ -125,9 +151,13 @@ class OutbreakProcess:
         past = draw_past(generator, origin, self._draw_r(generator, step, count), left, reference)
         if step == self.chains.starts[0]:
             state[:, plan.infections.rows] = 0
-        state[:, plan.sources.rows] = 0
+            for back in range(len(past.rt), history.length):
+                history.rewrite(PAST_INFECTIONS, back, np.zeros(count))
+        state[:, plan.sources.rows], state[:, RT] = 0, past.rt[-1].reshape(shape)
+        for back in range(1, len(past.rt)):
+            history.rewrite(PAST_RT, back, past.rt[-1 - back])
+            history.rewrite(PAST_INFECTIONS, back, past.infections[-1 - back])
         for ring, values in (
-            (plan.rt, past.rt),
             (plan.infections, past.infections),
             (plan.sources, past.infectiousness),
         ):
@@ -145,10 +175,10 @@ class OutbreakProcess:
     def _reach_others(self, state: Floats, generator: np.random.Generator) -> None:
         """A supposed population may turn out to be one group among others."""
         if self.pool and not self.people:
-            chosen = generator.random((len(state), LANES)) < self._rules.hidden_people.change_chance
-            left = np.zeros(chosen.shape)
-            left[chosen] = self._suppose_people(generator, int(chosen.sum()))
-            self.pool.rebase(state, left, chosen)
+            size = len(state) * LANES
+            count = generator.binomial(size, self._rules.hidden_people.change_chance)
+            chosen = np.divmod(generator.choice(size, count, replace=False), LANES)
+            self.pool.rebase(state, self._suppose_people(generator, count), chosen)
 
     def _suppose_people(self, generator: np.random.Generator, count: int) -> Doubles:
         least, most, _ = self._rules.hidden_people

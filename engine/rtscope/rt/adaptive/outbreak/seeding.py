@@ -54,12 +54,13 @@ def draw_past(
     seeds = generator.geometric(1 / origin.seeds, count) if origin.seeds else 0
     left = left.copy()
     for day in range(days):
-        weights = origin.generation[1 : day + 1][::-1]
+        weights = origin.generation[1 : day + 1][::-1].copy()
         pressure = weights @ infectiousness[day - len(weights) : day]
         rt[day] = r * left.clip(0.1) / reference
         new = generator.poisson(np.minimum(rt[day] * pressure, 1e6)) + seeds * (seed_days == day)
         infections[day] = np.minimum(new, left)
-        infectiousness[day] = generator.gamma(k * infections[day]) / k
+        (some,) = infections[day].nonzero()
+        infectiousness[day, some] = generator.standard_gamma(k * infections[day, some]) / k
         left -= infections[day]
     passed = np.append(0, origin.delay.cumsum())
 
@@ -73,4 +74,4 @@ def draw_past(
     chances = np.exp(missed.min() - missed).cumsum()
     chosen = np.searchsorted(chances, (np.arange(count) + 0.5) / count * chances[-1])
     every = (r, rt, infections, infectiousness, reported_before(0) - missed, left, reference)
-    return Past(*(each[..., chosen] for each in every))
+    return Past(*(each.take(chosen, axis=-1) for each in every))

@@ -1,15 +1,20 @@
 """The people whom each particle has left to infect."""
 
+import math
+
 import numpy as np
-from numpy.typing import NDArray
 
 from rtscope.filtering.sample import Sample
 from rtscope.rt.adaptive.layout import Layout
 from rtscope.rt.adaptive.plan import LEAST_RT, LOG_RT, MOST_INFECTIONS, REFERENCE, SUSCEPTIBLE
-from rtscope.sampling.blocks import LANES, Doubles, Floats
+from rtscope.sampling.blocks import LANES, Doubles, Floats, Integers
 
 UNLIMITED = 1e9 * MOST_INFECTIONS
 _FEWEST = 0.1  # Keeps Rt above zero.
+_EVERY = slice(None)
+
+Chosen = slice | tuple[Integers, Integers]
+"""Blocks and lanes."""
 
 
 class Susceptible:
@@ -23,17 +28,17 @@ class Susceptible:
         state[:, self._row + SUSCEPTIBLE], state[:, self._row + REFERENCE] = left, reference
 
     def rebase(
-        self,
-        state: Floats,
-        left: Doubles | float | None = None,
-        chosen: NDArray[np.bool_] | bool = True,
+        self, state: Floats, left: Doubles | float | None = None, chosen: Chosen = _EVERY
     ) -> None:
-        """Take the people used up so far into R, and go on with `left` where `chosen`."""
-        now, reference = state[:, self._row + SUSCEPTIBLE], state[:, self._row + REFERENCE]
-        log_rt = state[:, LOG_RT] + np.log(now.clip(_FEWEST) / reference)
-        np.copyto(state[:, LOG_RT], log_rt.clip(np.log(LEAST_RT)), "same_kind", chosen)
-        np.copyto(now, now if left is None else left, "same_kind", chosen)
-        np.copyto(reference, now.clip(_FEWEST), "same_kind", chosen)
+        """Take the people used up so far into R, and go on with `left`, where `chosen`."""
+        log_r, now, reference = (
+            state[:, row] for row in (LOG_RT, self._row + SUSCEPTIBLE, self._row + REFERENCE)
+        )
+        log_rt = log_r[chosen] + np.log(np.maximum(now[chosen], _FEWEST) / reference[chosen])
+        log_r[chosen] = np.maximum(log_rt, math.log(LEAST_RT))
+        if left is not None:
+            now[chosen] = left
+        reference[chosen] = np.maximum(now[chosen], _FEWEST)
 
     def shares_ahead(self, sample: Sample) -> Floats:
         """`[block, day, lane]`: the susceptible from the front to today, as a share."""
@@ -54,8 +59,9 @@ class Susceptible:
         log_r, now, reference, latest = values[memory:]
         hazard, left = np.exp(log_r) / reference, [now + latest, now]
         sources = np.concatenate([values[:memory], np.zeros((lead, len(now)))])
+        by_day = generation[:0:-1].copy()
         for day in range(lead):
-            pressure = generation[:0:-1] @ sources[day : day + memory]
+            pressure = by_day @ sources[day : day + memory]
             sources[day + memory] = left[-1] * -np.expm1(-hazard * pressure)
             left.append(left[-1] - sources[day + memory])
         return np.array(left), hazard, values[:memory]

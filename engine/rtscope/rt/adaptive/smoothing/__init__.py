@@ -1,0 +1,1 @@
+"""Smoothed Rt from a sum of Gaussians, which needs no random draws."""
