@@ -16,9 +16,8 @@ from numba.extending import intrinsic
 from rtscope.sampling.blocks import Integers
 from rtscope.sampling.intrinsics import claim, out_of_line
 from rtscope.sampling.jit import kernel
+from rtscope.sampling.queues import FINISHED, FROM_BACK, FROM_FRONT, RELEASED, STARTED
 
-# Places in a queue, a cache line apart. The caller's own view of it ends before RELEASED.
-TAKEN, FROM_FRONT, FROM_BACK, STARTED, FINISHED, RELEASED, QUEUE_LENGTH = range(0, 56, 8)
 _LONG_WAIT, _SHORT_WAIT = 30_000, 3_000  # In pauses of 10 to 40 ns.
 _ARM_PAUSE = ("llvm.aarch64.isb", [cgutils.int32_t(15)])
 _PAUSES = {"x86": ("llvm.x86.sse2.pause", []), "aar": _ARM_PAUSE, "arm": _ARM_PAUSE}

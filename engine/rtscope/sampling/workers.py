@@ -16,7 +16,7 @@ import numpy as np
 
 from rtscope.errors import SettingsError
 from rtscope.sampling.blocks import LANES, Floats, Integers, aligned_zeros
-from rtscope.sampling.sharing import FINISHED, QUEUE_LENGTH, RELEASED, STARTED, hand_over
+from rtscope.sampling.queues import FINISHED, QUEUE_LENGTH, RELEASED, STARTED
 
 SCRATCH_ROWS = 64
 _MOST_THREADS = 256
@@ -30,11 +30,8 @@ def available_cores() -> int:
 
 class _Job:
     def __init__(self, kernel: Callable[..., None], arguments: tuple[object, ...]) -> None:
-        self.kernel, self.arguments, self.queue = (
-            kernel,
-            arguments,
-            np.zeros(QUEUE_LENGTH, np.int64),
-        )
+        self.kernel, self.arguments = kernel, arguments
+        self.queue = np.zeros(QUEUE_LENGTH, np.int64)
         self._lock, self._helpers, self._is_open = threading.Lock(), 0, True
         self._endings: SimpleQueue[BaseException | None] = SimpleQueue()
 
@@ -145,4 +142,6 @@ class Workers:
             self._jobs.put(job)
         last, self._last = self._last, job.queue
         if awake := last.item(FINISHED):
+            from rtscope.sampling.sharing import hand_over  # Loads numba.
+
             hand_over(last, job.queue, awake)

@@ -120,11 +120,12 @@ class Zeros(NamedTuple):
 class Smoothing(NamedTuple):
     """The hypotheses of the smoother, and when it speaks in place of the particles."""
 
-    turn_sizes: int = 3
-    burstinesses: int = 2
+    levels: tuple[int, int, int] = (2, 1, 2)  # Of the size of a turn, of a step, and of burstiness.
     jump_days: int = 2  # Jumps within so many days are one hypothesis,
-    jump_ages: int = 6  # and so many of those are kept apart.
+    young_ages: int = 2  # of which so many are kept apart by their kind,
+    old_ages: int = 10  # and then so many by their age alone.
     cases: tuple[float, float] = (0.3, 1.5)  # A day, over which its share rises from none to all.
+    fewest_reports: float = 0.4  # A day. Sparser ones leave the particles pasts enough.
     joining_days: int = 7  # The same, from the headline's day back and from a restart on.
     # It restarts from the particles once their log evidence has led by this, less a slack a day.
     most_behind: float = 10.0

@@ -74,8 +74,8 @@ def test_the_village_has_its_r0_from_before_the_first_report(zeros, population):
 @pytest.mark.slow
 def test_explosive_outbreaks_are_estimated_with_honest_bands():
     setting = outbreaks.EXPLOSIVE["open, norovirus at 3"]
-    known = AdaptiveSettings(**setting.known, particles=4000)
-    ratio, covered, _ = outbreaks.early_scores(setting, range(100, 106), known).mean(axis=0)
+    known = AdaptiveSettings(**setting.known)
+    ratio, covered, _ = outbreaks.early_scores(setting, range(100, 116), known).mean(axis=0)
     assert 0.8 < ratio < 1.25 and covered > 0.8
 
 

@@ -61,13 +61,16 @@ def test_the_outlook_is_saved_and_goes_with_the_forecast(rising, tmp_path):
 
 
 def test_a_scenario_moves_the_weeks(rising):
-    def medians(change):
-        changed = rtscope.forecast(rising, 28, rtscope.Scenario(change), threads=1)
+    def medians(change, run=rising):
+        changed = rtscope.forecast(run, 28, rtscope.Scenario(change), threads=1)
         return weekly_rows(changed, "cases")["q50"]
 
     plain = weekly_rows(rising, "cases")["q50"]
     np.testing.assert_array_equal(medians(0), plain)
-    assert medians(-30)[-1] < 0.3 * plain[-1] < 0.1 * medians(30)[-1] and medians(-100)[-1] == 0
+    assert medians(-30)[-1] < 0.3 * plain[-1] < 0.1 * medians(30)[-1]
+    # A few hundred particles may all be bursty, and go on importing cases.
+    usual = ahead_of(as_weeks(TOTALS[:RISING]), settings=SETTINGS.changed(particles=20_000))
+    assert medians(-100, usual)[-1] == 0
 
 
 def test_a_run_that_ends_within_a_week_keeps_the_calendar():

@@ -27,6 +27,8 @@ from rtscope.rt.adaptive.smoothing.plan import (
     EVENTS,
     FRESH,
     INFECTIONS,
+    JUMP_LEVELS,
+    JUMPINESS,
     LASTING,
     LOG_RT,
     PASSING,
@@ -145,13 +147,9 @@ def _branch(
 ) -> None:
     """Any hypothesis may meet an event or change its temper. The oldest events are forgotten."""
     out_of_line()
-    usual, tempers, hypotheses, row = (
-        rules.dynamics,
-        len(rules.tempers),
-        len(gaussians) + ALL,
-        work[0],
-    )
-    chances[ALL, WEIGHT] = chances[SETTLED, WEIGHT] = 0
+    usual, tempers, row = rules.dynamics, len(rules.tempers), work[0]
+    whole, hypotheses = chances[ALL], len(gaussians) + ALL
+    whole[WEIGHT] = 0
     for each in range(hypotheses):
         weight = chances[each, WEIGHT]
         _pour(gaussians, chances, ALL, each, weight if weight > _MINOR else 0.0, row)
@@ -160,41 +158,68 @@ def _branch(
     for level in _FIFTHS:
         square = exp(f32(2 * (log_pressure + level * math.sqrt(variance))))
         fresh += usual.quiet_fresh_chance / (1 + square) / len(_FIFTHS)
-    leap = usual.leap_share * rules.jump_chance
-    events = (rules.jump_chance - leap, leap, fresh, shift.chance)
-    redrawn = 0.0
-    for new in range(tempers):
-        redrawn += rules.redraws[0, new]
     for each in range(hypotheses):
-        chances[each, WEIGHT] *= 1 - rules.jump_chance - fresh - shift.chance - redrawn
+        if chances[each, WEIGHT]:
+            stays = _learn_jumpiness(chances[each], 1 - fresh - shift.chance, -1.0, rules)
+            chances[each, WEIGHT] *= stays
 
-    newest = tempers + step // rules.jump_days * EVENTS % (hypotheses - tempers)
+    age, young = step // rules.jump_days, hypotheses - tempers - rules.old_ages
+    newest = tempers + age * EVENTS % young
     if step % rules.jump_days == 0:
+        oldest = tempers + young + age % rules.old_ages
+        _settle(gaussians, chances, range(oldest, oldest + 1), 1.0, rules.keeps, row)
         for each in range(newest, newest + EVENTS):
-            _pour(gaussians, chances, SETTLED, each, chances[each, WEIGHT], row)
+            _pour(gaussians, chances, oldest, each, chances[each, WEIGHT], row)
             chances[each, WEIGHT] = 0
-    for new in range(tempers):
-        weight = 0.0
-        for old in range(tempers):
-            weight += chances[ALL, TEMPER + old] * rules.redraws[old, new]
-        _pour(gaussians, chances, new, ALL, weight, row)
-        weight = chances[SETTLED, WEIGHT] * chances[SETTLED, TEMPER + new]
-        _pour(gaussians, chances, new, SETTLED, weight, row)
-        for old in range(tempers):
-            chances[new, TEMPER + old] = old == new
+    _settle(gaussians, chances, range(tempers), rules.redrawn, rules.redraws, row)
 
-    for event in range(EVENTS):
-        if events[event]:
-            chances[SETTLED, WEIGHT], heir = 0, gaussians[SETTLED]
-            _pour(gaussians, chances, SETTLED, ALL, 1.0, row)
-            if event == SHIFT:
-                _shift(heir, work, shift.level, rules.shift_size)
-            else:
-                size = (usual.jump_size, usual.leap_size, usual.fresh_size)[event]
-                kept = 0.0 if event == FRESH else 1.0
-                _fade(heir, LOG_RT, kept, (-kept * size**2 / 2, size**2), row)
-                _fade(heir, TREND, 0.0, (0.0, 0.0), row)
-            _pour(gaussians, chances, newest + event, SETTLED, events[event], row)
+    for event in range(EVENTS if shift.chance else SHIFT):
+        chances[SETTLED, WEIGHT], heir = 0, gaussians[SETTLED]
+        _pour(gaussians, chances, SETTLED, ALL, 1.0, row)
+        sure = (0.0, 0.0, fresh, shift.chance)[event]
+        of_jumps = (1 - usual.leap_share, usual.leap_share, 0.0, 0.0)[event]
+        chance = _learn_jumpiness(chances[SETTLED], sure, of_jumps, rules)
+        if event == SHIFT:
+            _shift(heir, work, shift.level, rules.shift_size)
+        else:
+            size = (usual.jump_size, usual.leap_size, usual.fresh_size)[event]
+            kept = 0.0 if event == FRESH else 1.0
+            _fade(heir, LOG_RT, kept, (-kept * size**2 / 2, size**2), row)
+            _fade(heir, TREND, 0.0, (0.0, 0.0), row)
+        _pour(gaussians, chances, newest + event, SETTLED, chance, row)
+
+
+@kernel
+def _learn_jumpiness(chances: Doubles, sure: float, multiple: float, rules: Rules) -> float:
+    """From what has a chance of `sure` plus a multiple of that of a jump. Returns its chance."""
+    out_of_line()
+    total, change = 0.0, rules.dynamics.jump_chance.change_chance
+    for level in range(JUMP_LEVELS):
+        before = (1 - change) * chances[JUMPINESS + level] + change / JUMP_LEVELS
+        chances[JUMPINESS + level] = before * (sure + multiple * rules.jump_chances[level])
+        total += chances[JUMPINESS + level]
+    for level in range(JUMP_LEVELS):
+        chances[JUMPINESS + level] /= total
+    return total
+
+
+@kernel
+def _settle(
+    gaussians: Floats, chances: Doubles, sources: range, share: float, moves: Doubles, row: Floats
+) -> None:
+    """Merge a share of the `sources`, and give it to the tempers that `moves[old, new]` lead to."""
+    out_of_line()
+    chances[SETTLED, WEIGHT] = 0
+    for each in sources:
+        _pour(gaussians, chances, SETTLED, each, share * chances[each, WEIGHT], row)
+        chances[each, WEIGHT] *= 1 - share
+    for new in range(len(moves)):
+        weight = 0.0
+        for old in range(len(moves)):
+            weight += chances[SETTLED, WEIGHT] * chances[SETTLED, TEMPER + old] * moves[old, new]
+        _pour(gaussians, chances, new, SETTLED, weight, row)
+        for old in range(len(moves)):
+            chances[new, TEMPER + old] = old == new
 
 
 @kernel
@@ -211,14 +236,15 @@ def _move(
     gaussian: Floats, chances: Doubles, work: Floats, rules: Rules, today: int, outside: float
 ) -> None:
     out_of_line()
-    usual, row, turning, burstiness = rules.dynamics, work[0], 0.0, 0.0
+    usual, row, turning, stepping, burstiness = rules.dynamics, work[0], 0.0, 0.0, 0.0
     for temper in range(len(rules.tempers)):
         turning += chances[TEMPER + temper] * rules.tempers[temper, 0]
-        burstiness += chances[TEMPER + temper] * rules.tempers[temper, 1]
+        stepping += chances[TEMPER + temper] * rules.tempers[temper, 1]
+        burstiness += chances[TEMPER + temper] * rules.tempers[temper, 2]
     _fade(gaussian, TREND, usual.trend_memory, (0.0, turning), row)
     mean, variance = plus(gaussian, _of(gaussian, LOG_RT, usual.rt_memory, row), row, TREND, 1.0)
-    mean = clip(mean - rules.step_variance / 2, LEAST_LOG_RT, MOST_LOG_RT)
-    assign(gaussian, LOG_RT, (mean, variance + rules.step_variance), row)
+    mean = clip(mean - stepping / 2, LEAST_LOG_RT, MOST_LOG_RT)
+    assign(gaussian, LOG_RT, (mean, variance + stepping), row)
 
     pressure = log_sum(gaussian, work[2], outside, work)
     mean, variance = plus(gaussian, pressure, row, LOG_RT, 1.0)
@@ -270,7 +296,7 @@ def _weigh(
 ) -> None:
     """The term's mean and variance after the report are found on a grid. The rest follow it."""
     out_of_line()
-    (mean, variance), phases = term, chances[PHASE:TEMPER]
+    (mean, variance), phases = term, chances[PHASE:JUMPINESS]
     for new in range(PHASES):
         before[new] = 0
         for old in range(PHASES):

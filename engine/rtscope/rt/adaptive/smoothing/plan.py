@@ -10,8 +10,10 @@ from rtscope.sampling.blocks import Doubles
 # of an Exposure's effects. After these live variables comes a ring of past log Rt.
 LOG_RT, TREND, PENDING, RATIO, LASTING, PASSING, INFECTIONS = range(7)
 
-# The columns of a hypothesis' chances: its own, then given it those of the phases and the tempers.
-WEIGHT, PHASE, TEMPER = 0, 1, 1 + PHASES
+# The columns of a hypothesis' chances: its own, then given it those of the phases, of a few rates
+# of jumping, and of the tempers.
+JUMP_LEVELS = 3
+WEIGHT, PHASE, JUMPINESS, TEMPER = 0, 1, 1 + PHASES, 1 + PHASES + JUMP_LEVELS
 
 # What may have happened lately. The last two hypotheses are for work.
 JUMP, LEAP, FRESH, SHIFT, EVENTS = range(5)
@@ -30,10 +32,12 @@ class Rules(NamedTuple):
 
     dynamics: Dynamics
     tempers: Doubles
+    redrawn: float
     redraws: Doubles
-    step_variance: float
-    jump_chance: float
+    keeps: Doubles
+    jump_chances: Doubles
     jump_days: int
+    old_ages: int
     shift_size: float
     delay: Doubles
     rt_days: int

@@ -27,6 +27,8 @@ from rtscope.rt.adaptive.smoothing.plan import (
     ALL,
     EVENTS,
     INFECTIONS,
+    JUMP_LEVELS,
+    JUMPINESS,
     LASTING,
     PASSING,
     PENDING,
@@ -64,23 +66,22 @@ class Smoother:
         self._live = INFECTIONS + layout.plan.infections.length
         width = -(-(self._live + layout.rt_days) // FEW_STREAMS) * FEW_STREAMS
         tempers = len(self._rules.tempers)
-        hypotheses = tempers + own.jump_ages * EVENTS - ALL
+        hypotheses = tempers + own.young_ages * EVENTS + own.old_ages - ALL
         self._gaussians = aligned_zeros(hypotheses, SPREAD + self._live, width)
         self._chances = np.zeros((hypotheses, TEMPER + tempers))
         self._work = aligned_zeros(kernels.WORK_ROWS, width)
         levels = even_levels(sample.blocks, math.sqrt(3))
         self._evens = np.array([levels, even_normals(sample.blocks, math.sqrt(2)), levels])
-        totals, days = np.nan_to_num(counts.counts).clip(0).cumsum(), 3 * particle.WEEK
-        recent = totals - np.append(np.zeros(days), totals)[: len(totals)]
-        daily = recent / np.arange(1, len(totals) + 1).clip(max=days)
+        daily = _lately(np.nan_to_num(counts.counts).clip(0))
         self._shares: list[float] = np.interp(daily, own.cases, (0, 1)).tolist()
+        self._is_sparse = _lately(counts.counts >= 0) < own.fewest_reports
         # The last day whose Rt is left to the particles, and their lead in log evidence.
         self._since, self._behind = math.inf, 0.0
 
     def follow(self, day: int, log_evidence: float) -> None:
         """After the particles' step, which gave the day's report this log probability."""
         counts, own = self._counts, self._own
-        if day < counts.first_day or self._chains.is_young(day):
+        if day < counts.first_day or self._is_sparse[day] or self._chains.is_young(day):
             self._since = math.inf
             return
         weighed = counts.weighed
@@ -135,37 +136,41 @@ class Smoother:
         gaussians[:, MEAN], gaussians[:, VARIANCE] = values.mean(axis=1), covariances.diagonal()
         gaussians[:, SPREAD:] = covariances[:live]
         chances[:, WEIGHT], chances[:, TEMPER:] = 1 / tempers, np.eye(tempers)
-        chances[:, PHASE:TEMPER] = phases
+        chances[:, PHASE:JUMPINESS], chances[:, JUMPINESS:TEMPER] = phases, 1 / JUMP_LEVELS
         self._since = -math.inf if day == counts.first_day else day - layout.lead
         self._behind = 0.0
 
 
 def rules_for(assumptions: Assumptions, delay: Doubles, rt_days: int) -> Rules:
-    """A temper is a size of turn with a burstiness. The other habits are taken at their means."""
     usual, own = assumptions.dynamics, assumptions.smoothing
-    turns, bursts = own.turn_sizes, own.burstinesses
-    tempers = itertools.product(
-        _middles(usual.turn_size, turns) ** 2, _middles(usual.burstiness, bursts)
-    )
-    redraws = usual.turn_size.change_chance * np.kron(
-        np.full((turns, turns), 1 / turns), np.eye(bursts)
-    )
-    redraws += usual.burstiness.change_chance * np.kron(
-        np.eye(turns), np.full((bursts, bursts), 1 / bursts)
-    )
-    step_variance = float(np.mean(_middles(usual.step_size, 100) ** 2))
-    jump_chance = float(np.mean(_middles(usual.jump_chance, 100)))
+    habits = (usual.turn_size, usual.step_size, usual.burstiness)
+    values = map(_middles, habits, own.levels)
+    tempers = np.array(list(itertools.product(*values))) ** (2, 2, 1)
+    redraws = np.zeros((len(tempers), len(tempers)))
+    for at, (habit, levels) in enumerate(zip(habits, own.levels, strict=True)):
+        others = np.delete(tempers, at, axis=1)
+        redraws += (others[:, None] == others).all(axis=2) * habit.change_chance / levels
+    redrawn = redraws[0].sum()
     return Rules(
         usual,
-        np.array(list(tempers)),
-        redraws,
-        step_variance,
-        jump_chance,
+        tempers,
+        redrawn,
+        redraws / redrawn,
+        np.eye(len(tempers)),
+        _middles(usual.jump_chance, JUMP_LEVELS),
         own.jump_days,
+        own.old_ages,
         assumptions.scatter.shift_size,
         delay,
         rt_days,
     )
+
+
+def _lately(values: NDArray[Any]) -> Doubles:
+    """The mean of the three weeks up to each day."""
+    window = np.ones(3 * particle.WEEK)
+    means: Doubles = np.convolve(values, window) / np.convolve(np.ones(len(values)), window)
+    return means[: len(values)]
 
 
 def _middles(habit: Habit, parts: int) -> Doubles:
