@@ -2,6 +2,7 @@
 
 import copy
 from dataclasses import dataclass
+from operator import attrgetter
 
 import numpy as np
 
@@ -27,6 +28,7 @@ class Hypothesis:
     mean: np.ndarray
     covariance: np.ndarray
     phases: np.ndarray
+    jumpiness: np.ndarray
     tempers: np.ndarray
 
     def weighing(self, weight):
@@ -67,9 +69,8 @@ def mixture(parts):
     covariance = average(
         lambda each: each.covariance + np.outer(each.mean - mean, each.mean - mean)
     )
-    return Hypothesis(
-        total, mean, covariance, average(lambda h: h.phases), average(lambda h: h.tempers)
-    )
+    chances = (average(attrgetter(name)) for name in ("phases", "jumpiness", "tempers"))
+    return Hypothesis(total, mean, covariance, *chances)
 
 
 class Smoother:
@@ -100,19 +101,24 @@ class Smoother:
         fifths = centre + np.sqrt(whole.variance(slopes)) * np.array([-1.28, -0.52, 0, 0.52, 1.28])
         fresh = usual.fresh_chance + np.mean(usual.quiet_fresh_chance / (1 + np.exp(2 * fifths)))
         for each in held:
-            each.weight *= 1 - rules.jump_chance - fresh - shift.chance - rules.redraws[0].sum()
-        newest = tempers + step // rules.jump_days * EVENTS % (len(held) - tempers)
-        settled = whole.weighing(0.0)
+            if each.weight:
+                each.weight *= self.learn(each, 1 - fresh - shift.chance - rules.jump_chances)
+        age, young = step // rules.jump_days, len(held) - tempers - rules.old_ages
+        newest, oldest = tempers + age * EVENTS % young, tempers + young + age % rules.old_ages
         if step % rules.jump_days == 0:
-            settled = mixture(held[newest : newest + EVENTS])
+            self.settle(held[oldest], np.eye(tempers))
+            held[oldest] = mixture(held[newest : newest + EVENTS])
             held[newest : newest + EVENTS] = [whole.weighing(0.0)] * EVENTS
-        for at, redrawn in enumerate(whole.tempers @ rules.redraws):
-            aged = settled.weighing(settled.weight * settled.tempers[at])
-            held[at] = mixture([held[at], whole.weighing(redrawn), aged])
-            held[at].tempers = np.eye(tempers)[at]
+        calm = mixture(held[:tempers])
+        held[:tempers] = [
+            each.weighing(each.weight * (1 - rules.redrawn)) for each in held[:tempers]
+        ]
+        self.settle(calm.weighing(calm.weight * rules.redrawn), rules.redraws)
 
-        leaping = usual.leap_share * rules.jump_chance
-        heirs = [*map(whole.weighing, (rules.jump_chance - leaping, leaping, fresh, shift.chance))]
+        leaping, heirs = usual.leap_share * rules.jump_chances, []
+        for chances in (rules.jump_chances - leaping, leaping, fresh, shift.chance):
+            heirs.append(whole.weighing(0.0))
+            heirs[-1].weight = self.learn(heirs[-1], chances)
         sizes = (usual.jump_size, usual.leap_size, usual.fresh_size)
         for heir, size, kept in zip(heirs, sizes, (1, 1, 0), strict=False):
             heir.fade(LOG_RT, kept, size**2, -kept * size**2 / 2)
@@ -126,12 +132,24 @@ class Smoother:
         for at, heir in enumerate(heirs, newest):
             held[at] = mixture([held[at], heir])
 
+    def learn(self, each, chances):
+        """From an event that has these chances at each rate of jumping."""
+        change = self.rules.dynamics.jump_chance.change_chance
+        joint = chances * ((1 - change) * each.jumpiness + change / len(each.jumpiness))
+        each.jumpiness = joint / (joint.sum() or 1)
+        return joint.sum()
+
+    def settle(self, source, moves):
+        for at, share in enumerate(source.tempers @ moves if source.weight else []):
+            merged = mixture([self.hypotheses[at], source.weighing(source.weight * share)])
+            merged.tempers, self.hypotheses[at] = np.eye(len(moves))[at], merged
+
     def move(self, each, step, infectious, outside):
         rules, usual = self.rules, self.rules.dynamics
-        turning, burstiness = each.tempers @ rules.tempers
+        turning, stepping, burstiness = each.tempers @ rules.tempers
         each.fade(TREND, usual.trend_memory, turning)
         slopes = usual.rt_memory * each.unit(LOG_RT) + each.unit(TREND)
-        each.set(LOG_RT, slopes @ each.mean - rules.step_variance / 2, slopes, rules.step_variance)
+        each.set(LOG_RT, slopes @ each.mean - stepping / 2, slopes, stepping)
         past_rt = INFECTIONS + self.memory + step % rules.rt_days
         each.set(past_rt, each.mean[LOG_RT], each.unit(LOG_RT))
 

@@ -121,12 +121,15 @@ class Smoothing(NamedTuple):
     """The hypotheses of the smoother, and when it speaks in place of the particles."""
 
     levels: tuple[int, int, int] = (2, 1, 2)  # Of the size of a turn, of a step, and of burstiness.
+    # Merging widens the bands. With calmer times allowed, they are as wide as the particles'.
+    jump_chance: Habit = Habit(0.001, 0.04, 0.005)
     jump_days: int = 2  # Jumps within so many days are one hypothesis,
     young_ages: int = 2  # of which so many are kept apart by their kind,
     old_ages: int = 10  # and then so many by their age alone.
     cases: tuple[float, float] = (0.3, 1.5)  # A day, over which its share rises from none to all.
-    fewest_reports: float = 0.4  # A day. Sparser ones leave the particles pasts enough.
+    of_peak: tuple[float, float] = (0.5, 0.8)  # The same, in a young outbreak's last week.
     joining_days: int = 7  # The same, from the headline's day back and from a restart on.
+    fewest_reports: float = 0.4  # A day. With fewer, it rests.
     # It restarts from the particles once their log evidence has led by this, less a slack a day.
     most_behind: float = 10.0
     slack: float = 0.1

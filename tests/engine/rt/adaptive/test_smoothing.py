@@ -9,7 +9,8 @@ from rtscope.rt.adaptive.observing.noise import Noise, Span
 from rtscope.rt.adaptive.observing.part import Effect, Shift, Weighed
 from rtscope.rt.adaptive.smoothing import kernels, plan
 from rtscope.rt.adaptive.smoothing.gaussians import MEAN, SPREAD, VARIANCE
-from rtscope.rt.adaptive.smoothing.smoother import Smoother, rules_for
+from rtscope.rt.adaptive.smoothing.smoother import Smoother
+from rtscope.rt.adaptive.smoothing.turns import Turns
 from rtscope.sampling.blocks import LANES, aligned_zeros
 from rtscope.sampling.evenly import even_levels, even_normals
 from tests.twins import smoothing as twin
@@ -18,9 +19,9 @@ from validation.rt.generator import FAMILIES
 MEMORY, RT_DAYS, WIDE = 8, 10, 64
 LIVE = plan.INFECTIONS + MEMORY
 DELAY, GENERATION = np.array([0.2, 0.4, 0.3, 0.1]), np.array([0, 0.3, 0.4, 0.2, 0.1])
-RULES = rules_for(USUAL, DELAY, RT_DAYS)
+RULES = plan.rules_for(USUAL.dynamics, USUAL, DELAY, RT_DAYS)
 TEMPERS = len(RULES.tempers)
-HYPOTHESES = TEMPERS + USUAL.smoothing.jump_ages * plan.EVENTS
+HYPOTHESES = TEMPERS + USUAL.smoothing.young_ages * plan.EVENTS + RULES.old_ages
 MOVES = 0.97 * np.eye(PHASES)[[0] * PHASES] + 0.03 / PHASES
 
 
@@ -35,8 +36,10 @@ def both_from(level):
     chances = np.zeros((HYPOTHESES + 2, plan.TEMPER + TEMPERS))
     chances[:TEMPERS, plan.WEIGHT], chances[:TEMPERS, plan.PHASE] = 1 / TEMPERS, 1
     chances[:TEMPERS, plan.TEMPER :] = np.eye(TEMPERS)
+    chances[:TEMPERS, plan.JUMPINESS : plan.TEMPER] = 1 / plan.JUMP_LEVELS
+    ends = [plan.PHASE, plan.JUMPINESS, plan.TEMPER]
     hypotheses = [
-        twin.Hypothesis(each[0], mean.copy(), np.diag(variances), *np.split(each[1:], [PHASES]))
+        twin.Hypothesis(each[0], mean.copy(), np.diag(variances), *np.split(each, ends)[1:])
         for each in chances[:HYPOTHESES].copy()
     ]
     return gaussians, chances, twin.Smoother(hypotheses, RULES, MEMORY)
@@ -57,7 +60,7 @@ def report(step, cases, period, effects):
     [
         (3, 1, (Effect(), Effect())),
         (500, 1, (Effect(), Effect())),
-        (500, 7, (Effect(), Effect())),
+        (500, 2, (Effect(), Effect())),
         (500, 1, (Effect(-0.1, 0.1, 0.7), Effect(0.01, 0.02, 0.99))),
     ],
 )
@@ -94,6 +97,18 @@ def test_draws_follow_the_mixture_in_their_share_of_the_sample():
         return 0.7 * stats.norm.cdf(x, 0, 0.1) + 0.3 * stats.norm.cdf(x, 1, 0.5)
 
     assert stats.kstest(np.log(values[values > 0]), exact).statistic < 0.02
+
+
+def test_it_leaves_sparse_reports_few_cases_and_burnt_out_outbreaks_to_the_particles():
+    def turns(counts, young=0):
+        return Turns(np.array(counts, float), np.arange(len(counts)) < young, USUAL.smoothing)
+
+    assert turns(([np.nan] * 6 + [700]) * 9).rests.all()
+    assert not turns(([100] * 5 + [np.nan] * 2) * 9).rests.any()
+    assert turns([1, 0, 0, 0, 0] * 9).share(20, 40) == 0
+    wave = [*range(25), *range(25, 0, -1)]
+    assert turns(wave).share(25, 49) == turns(wave, 50).share(5, 24) == 1
+    assert turns(wave, 50).share(25, 49) == 0
 
 
 def smoothed(data, name="mean", **settings):

@@ -45,10 +45,10 @@ class Chains:
         self.starts = self._starts() if self.is_outbreak else []
         mean, sd = mean_and_sd(delay)
         self.prelude = min(math.ceil(mean + 3 * sd), settings.smoothing_lag)
-        self._young = np.zeros(len(cases), np.bool_)
+        self.young = np.zeros(len(cases), np.bool_)
         for start in self.starts:
             days = slice(start, start + math.ceil(rules.young_generations * self.generation_mean))
-            self._young[days] = self.totals[days] - self.totals[start] <= rules.young_cases
+            self.young[days] = self.totals[days] - self.totals[start] <= rules.young_cases
 
     def foreknown(self) -> Series:
         """All that the first days take from later ones."""
@@ -57,7 +57,7 @@ class Chains:
         return np.array([first, period, self.has_cases], np.float64)
 
     def is_young(self, day: int) -> bool:
-        return bool(self._young[day])
+        return bool(self.young[day])
 
     def is_current(self, day: int) -> bool:
         """Whether the series is still one outbreak, rather than years of surveillance."""

@@ -50,7 +50,7 @@ from rtscope.sampling.vectors import load, store, vector_starts
 
 WORK_ROWS = 6
 _NEGLIGIBLE, _MINOR = 1e-9, 1e-5  # Chances under which a hypothesis is dropped, and has no heirs.
-_NOBODY = 1e-3
+NOBODY = 1e-3
 _FIFTHS = (-1.28, -0.52, 0.0, 0.52, 1.28)  # Of the standard normal, their middles.
 _REACH, _SPACING, _FEWEST_POINTS, _MOST_POINTS = 4.5, 0.05, 17, 129
 
@@ -68,7 +68,7 @@ def follow(
 ) -> float:
     """Move on to `step` and weigh any report, as `score` does. Returns its log probability."""
     memory, live = gaussians.shape[1] - SPREAD - INFECTIONS, gaussians.shape[1] - SPREAD
-    infectious, pending, spans, outside = work[2], work[3], work[4:], outside + _NOBODY
+    infectious, pending, spans, outside = work[2], work[3], work[4:], outside + NOBODY
     shares, passing = today.shares, today.passing
     _place(infectious, generation[1:], 1.0, step - 1, memory)
     _place(pending, rules.delay, 1.0, step - 1, memory)
@@ -86,7 +86,7 @@ def follow(
             continue
         _move(gaussian, own, work, rules, INFECTIONS + step % memory, outside)
         assign(gaussian, live + step % rules.rt_days, _of(gaussian, LOG_RT, 1.0, work[0]), work[0])
-        assign(gaussian, PENDING, log_sum(gaussian, pending, _NOBODY**2, work), work[0])
+        assign(gaussian, PENDING, log_sum(gaussian, pending, NOBODY**2, work), work[0])
         _expose(gaussian, passing, today.lasting, work[0])
         if len(shares):
             span, term = _nearest(gaussian, spans[: len(shares)], passing, today.cases, work)

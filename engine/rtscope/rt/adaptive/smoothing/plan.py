@@ -1,8 +1,12 @@
 """The variables and hypotheses of the smoother, and what its kernels are told."""
 
+import itertools
 from typing import NamedTuple
 
-from rtscope.rt.adaptive.dynamics import Dynamics
+import numpy as np
+
+from rtscope.rt.adaptive.assumptions import Assumptions
+from rtscope.rt.adaptive.dynamics import Dynamics, Habit
 from rtscope.rt.adaptive.observing.count_kernels import PHASES
 from rtscope.sampling.blocks import Doubles
 
@@ -21,12 +25,13 @@ ALL, SETTLED = -2, -1
 
 
 class Rules(NamedTuple):
-    """First comes a hypothesis for each temper, with no recent event; then EVENTS for each age.
+    """First comes a hypothesis for each temper, with no recent event; then EVENTS for each young
+    age, and one for each of the `old_ages`.
 
     Attributes:
-        tempers: `[temper, variance of a turn or burstiness]`.
-        redraws: `[old, new]` daily chances of a temper's being redrawn, even as the same.
-        step_variance, jump_chance: the means of those habits.
+        tempers: `[temper, variance of a turn, variance of a step or burstiness]`.
+        redrawn: the daily chance of a temper's being redrawn, even as the same.
+        redraws, keeps: `[old, new]` chances of the tempers if it is, and if not.
         delay: weights on the infections, latest first.
     """
 
@@ -41,3 +46,34 @@ class Rules(NamedTuple):
     shift_size: float
     delay: Doubles
     rt_days: int
+
+
+def rules_for(dynamics: Dynamics, assumptions: Assumptions, delay: Doubles, rt_days: int) -> Rules:
+    own, habits = (
+        assumptions.smoothing,
+        (dynamics.turn_size, dynamics.step_size, dynamics.burstiness),
+    )
+    tempers = np.array([*itertools.product(*map(_middles, habits, own.levels))]) ** (2, 2, 1)
+    redraws = np.zeros((len(tempers), len(tempers)))
+    for at, (habit, levels) in enumerate(zip(habits, own.levels, strict=True)):
+        others = np.delete(tempers, at, axis=1)
+        redraws += (others[:, None] == others).all(axis=2) * habit.change_chance / levels
+    redrawn = redraws[0].sum()
+    return Rules(
+        dynamics,
+        tempers,
+        redrawn,
+        redraws / redrawn,
+        np.eye(len(tempers)),
+        _middles(dynamics.jump_chance, JUMP_LEVELS),
+        own.jump_days,
+        own.old_ages,
+        assumptions.scatter.shift_size,
+        delay,
+        rt_days,
+    )
+
+
+def _middles(habit: Habit, parts: int) -> Doubles:
+    """Of so many equally likely parts of its range, on the log scale."""
+    return np.geomspace(habit.least, habit.most, 2 * parts + 1)[1::2].copy()

@@ -4,7 +4,6 @@ Weeks of resampling leave the particles few different pasts, and fewest when Rt 
 smoother follows the same model and the same likelihoods without drawing anything.
 """
 
-import itertools
 import math
 from collections.abc import Mapping
 from typing import Any
@@ -15,8 +14,6 @@ from numpy.typing import NDArray
 from rtscope.filtering.eager import EagerFilter
 from rtscope.filtering.sample import Sample
 from rtscope.rt.adaptive import plan as particle
-from rtscope.rt.adaptive.assumptions import Assumptions
-from rtscope.rt.adaptive.dynamics import Habit
 from rtscope.rt.adaptive.layout import Layout
 from rtscope.rt.adaptive.observing.counts import Counts
 from rtscope.rt.adaptive.outbreak.chains import Chains
@@ -35,10 +32,11 @@ from rtscope.rt.adaptive.smoothing.plan import (
     PHASE,
     TEMPER,
     WEIGHT,
-    Rules,
+    rules_for,
 )
+from rtscope.rt.adaptive.smoothing.turns import Turns
 from rtscope.rt.adaptive.spread import Spread
-from rtscope.sampling.blocks import Doubles, Floats, aligned_zeros
+from rtscope.sampling.blocks import Floats, aligned_zeros
 from rtscope.sampling.evenly import even_levels, even_normals
 from rtscope.sampling.streams import FEW_STREAMS
 
@@ -46,7 +44,7 @@ _SOME = 0.3  # Added to a count before its log is taken.
 
 
 class Smoother:
-    """For counts of cases alone. It rests while an outbreak is young, and starts from particles."""
+    """For counts of cases alone. It starts from the particles, and again whenever it is lost."""
 
     def __init__(
         self,
@@ -60,8 +58,13 @@ class Smoother:
     ) -> None:
         self._particles, self._sample, self._layout = particles, sample, layout
         self._counts, self._spread, self._chains = counts, spread, chains
-        self._own = own = settings.assumptions.smoothing
-        self._rules = rules_for(settings.assumptions, counts.delay, layout.rt_days)
+        assumptions = settings.assumptions
+        self._own = own = assumptions.smoothing
+        usual = assumptions.dynamics._replace(jump_chance=own.jump_chance)
+        self._rules, self._young_rules = (
+            rules_for(dynamics, assumptions, counts.delay, layout.rt_days)
+            for dynamics in (usual, assumptions.outbreaks.dynamics)
+        )
         self._blind = math.ceil(settings.mean_delay)
         self._live = INFECTIONS + layout.plan.infections.length
         width = -(-(self._live + layout.rt_days) // FEW_STREAMS) * FEW_STREAMS
@@ -72,21 +75,21 @@ class Smoother:
         self._work = aligned_zeros(kernels.WORK_ROWS, width)
         levels = even_levels(sample.blocks, math.sqrt(3))
         self._evens = np.array([levels, even_normals(sample.blocks, math.sqrt(2)), levels])
-        daily = _lately(np.nan_to_num(counts.counts).clip(0))
-        self._shares: list[float] = np.interp(daily, own.cases, (0, 1)).tolist()
-        self._is_sparse = _lately(counts.counts >= 0) < own.fewest_reports
+        self._turns = Turns(counts.counts, chains.young, own)
         # The last day whose Rt is left to the particles, and their lead in log evidence.
         self._since, self._behind = math.inf, 0.0
 
     def follow(self, day: int, log_evidence: float) -> None:
         """After the particles' step, which gave the day's report this log probability."""
         counts, own = self._counts, self._own
-        if day < counts.first_day or self._is_sparse[day] or self._chains.is_young(day):
+        if day < counts.first_day or self._turns.rests[day]:
             self._since = math.inf
             return
         weighed = counts.weighed
-        if self._since < math.inf and weighed.shift.chance < 1:
-            held = (self._gaussians, self._chances, self._work, self._rules)
+        has_new_past = weighed.shift.chance == 1 or day in self._chains.starts
+        if self._since < math.inf and not has_new_past:
+            rules = self._young_rules if self._chains.is_young(day) else self._rules
+            held = (self._gaussians, self._chances, self._work, rules)
             found = kernels.follow(*held, day, *self._spread.on(day), weighed)
             self._behind = max(self._behind + log_evidence - found - own.slack, 0.0)
             if self._behind < own.most_behind:  # Not so if it is NaN.
@@ -100,7 +103,7 @@ class Smoother:
         """
         today = self._particles.steps_done - 1
         apart = min(today - self._blind - day, day - self._since) / self._own.joining_days
-        if apart > 0 and (share := min(apart, 1.0) * self._shares[today]):
+        if apart > 0 and (share := min(apart, 1.0) * self._turns.share(day, today)):
             variable = self._live + (day + self._layout.lead) % self._layout.rt_days
             kernels.draw(self._gaussians, self._chances, variable, self._evens, share, values)
 
@@ -125,57 +128,21 @@ class Smoother:
         rows += range(particle.FIRST_RING, particle.FIRST_RING + live - INFECTIONS)
         rows += [layout.rt_row(step - layout.lead) for step in steps.tolist()]
         values = self._sample.after(rows).swapaxes(0, 1).reshape(len(rows), -1).astype(np.float64)
-        values[[PENDING, *range(INFECTIONS, live)]] += _SOME
+        counted = [PENDING, *range(INFECTIONS, live)]
+        sizes = values[counted].mean(axis=1) + kernels.NOBODY
+        values[counted] += _SOME
         values[[LASTING, PASSING]] = 1
         values[PENDING:] = np.log(values[PENDING:])
-        covariances = np.cov(values)
+        means, covariances = values.mean(axis=1), np.cov(values)
+        # Counts keep their own mean, or empty days would seem to hold someone.
+        means[counted] = np.log(sizes) - covariances.diagonal()[counted] / 2
         covariances[[LASTING, PASSING], [LASTING, PASSING]] = 1
         tempers, phases = len(self._rules.tempers), self._sample.means(counts.phase_rows)
         self._gaussians[...], self._chances[...], self._work[...] = 0, 0, 0
         gaussians, chances = self._gaussians[:tempers, :, : len(rows)], self._chances[:tempers]
-        gaussians[:, MEAN], gaussians[:, VARIANCE] = values.mean(axis=1), covariances.diagonal()
+        gaussians[:, MEAN], gaussians[:, VARIANCE] = means, covariances.diagonal()
         gaussians[:, SPREAD:] = covariances[:live]
         chances[:, WEIGHT], chances[:, TEMPER:] = 1 / tempers, np.eye(tempers)
         chances[:, PHASE:JUMPINESS], chances[:, JUMPINESS:TEMPER] = phases, 1 / JUMP_LEVELS
         self._since = -math.inf if day == counts.first_day else day - layout.lead
         self._behind = 0.0
-
-
-def rules_for(assumptions: Assumptions, delay: Doubles, rt_days: int) -> Rules:
-    usual, own = assumptions.dynamics, assumptions.smoothing
-    habits = (usual.turn_size, usual.step_size, usual.burstiness)
-    values = map(_middles, habits, own.levels)
-    tempers = np.array(list(itertools.product(*values))) ** (2, 2, 1)
-    redraws = np.zeros((len(tempers), len(tempers)))
-    for at, (habit, levels) in enumerate(zip(habits, own.levels, strict=True)):
-        others = np.delete(tempers, at, axis=1)
-        redraws += (others[:, None] == others).all(axis=2) * habit.change_chance / levels
-    redrawn = redraws[0].sum()
-    return Rules(
-        usual,
-        tempers,
-        redrawn,
-        redraws / redrawn,
-        np.eye(len(tempers)),
-        _middles(usual.jump_chance, JUMP_LEVELS),
-        own.jump_days,
-        own.old_ages,
-        assumptions.scatter.shift_size,
-        delay,
-        rt_days,
-    )
-
-
-def _lately(values: NDArray[Any]) -> Doubles:
-    """The mean of the three weeks up to each day."""
-    window = np.ones(3 * particle.WEEK)
-    means: Doubles = np.convolve(values, window) / np.convolve(np.ones(len(values)), window)
-    return means[: len(values)]
-
-
-def _middles(habit: Habit, parts: int) -> Doubles:
-    """Of so many equally likely parts of its range."""
-    middles: Doubles = habit.least * (habit.most / habit.least) ** (
-        (np.arange(parts) + 0.5) / parts
-    )
-    return middles
