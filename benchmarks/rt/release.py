@@ -3,12 +3,14 @@
 import datetime as dt
 import io
 import json
+import math
 import os
 import subprocess
 import sys
 import tarfile
 import tempfile
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from contextlib import ExitStack
 from pathlib import Path
 
 import numpy as np
@@ -18,6 +20,7 @@ from validation.harness import Figure, Unavailable, example_file
 
 _RELEASE = "fc6ec52"
 _ROOT = Path(__file__).parents[2]
+_REPEATS = {"daily": 10, "one thread": 10, "weekly": 5, "batch": 2}
 
 
 def measure() -> Iterator[Figure]:
@@ -32,7 +35,7 @@ def measure() -> Iterator[Figure]:
     with tempfile.TemporaryDirectory() as folder:
         with tarfile.open(fileobj=io.BytesIO(archive.stdout)) as files:
             files.extractall(folder, filter="data")
-        before, now = _seconds(Path(folder), task), _seconds(_ROOT, task)
+        before, now = _fastest([Path(folder), _ROOT], task)
     for name, slow, fast, least in (
         ("Two years of daily cases, against the release", before["daily"], now["daily"], 2),
         ("The same on one thread", before["one thread"], now["one thread"], 1 / 1.1),
@@ -43,12 +46,28 @@ def measure() -> Iterator[Figure]:
         yield Figure(name, slow / fast, "x", least, detail=f"{slow:.2f} s against {fast:.2f} s")
 
 
-def _seconds(checkout: Path, task: dict[str, object]) -> dict[str, float]:
+def _fastest(checkouts: Sequence[Path], task: dict[str, object]) -> list[dict[str, float]]:
+    """They take turns, so that a busy spell of the machine slows both. The first turn compiles."""
+    seconds = [dict.fromkeys(_REPEATS, math.inf) for _ in checkouts]
+    with ExitStack() as stack:
+        timers = [stack.enter_context(_timer(checkout)) for checkout in checkouts]
+        for timer in timers:
+            print(json.dumps(task), file=timer.stdin, flush=True)
+        for turn in range(max(_REPEATS.values())):
+            for name in (name for name, repeats in _REPEATS.items() if turn < repeats):
+                for timer, own in zip(timers, seconds, strict=True):
+                    assert timer.stdout is not None
+                    print(name, file=timer.stdin, flush=True)
+                    own[name] = min(own[name], float(timer.stdout.readline()))
+    return seconds
+
+
+def _timer(checkout: Path) -> "subprocess.Popen[str]":
     folders = os.pathsep.join(str(checkout / name) for name in ("engine", "resources"))
-    output = subprocess.check_output(
+    return subprocess.Popen(
         [sys.executable, _ROOT / "benchmarks/peers/first_release.py"],
-        input=json.dumps(task),
+        stdin=subprocess.PIPE,
+        stdout=subprocess.PIPE,
         text=True,
         env=os.environ | {"PYTHONPATH": folders},
     )
-    return json.loads(output.splitlines()[-1])

@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from rtscope.rt.adaptive.observing.weekdays import Weekdays, spread_over_periods
+from rtscope.rt.adaptive.observing.weekdays import Weekdays
+from rtscope.rt.periods import spread_over_periods
 
 WEEK = 7
 

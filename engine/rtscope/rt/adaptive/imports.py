@@ -4,8 +4,8 @@ import numpy as np
 
 from rtscope.data.observations import Observations, Series
 from rtscope.errors import DataError
-from rtscope.rt.adaptive.observing.weekdays import spread_over_periods
 from rtscope.rt.adaptive.plan import WEEK
+from rtscope.rt.periods import spread_over_periods
 from rtscope.sampling.blocks import Doubles
 
 _MOST_GROWTH = 0.07  # A day, in the imports that are not reported yet.

@@ -10,7 +10,6 @@ from rtscope.data.observations import Observations, Series
 from rtscope.data.streams import STREAMS
 from rtscope.errors import DataError, SettingsError
 from rtscope.progress import Progress, no_progress
-from rtscope.rt.adaptive.observing.weekdays import spread_over_periods
 from rtscope.rt.adaptive.plan import WEEK
 from rtscope.rt.estimator import Estimator
 from rtscope.rt.forecasting.futures import Course, simulate_futures
@@ -19,6 +18,7 @@ from rtscope.rt.forecasting.scenario import LONGEST_FORECAST
 from rtscope.rt.forecasting.scoring import as_table, score, summarise
 from rtscope.rt.methods import EstimateSettings, without_outcomes
 from rtscope.rt.nowcasting.late import assess
+from rtscope.rt.periods import spread_over_periods
 from rtscope.runs.run import Table
 
 _LEARNING_DAYS = 28  # Before the first cut-off.

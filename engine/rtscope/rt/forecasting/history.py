@@ -8,8 +8,8 @@ from numpy.typing import NDArray
 
 from rtscope.data.observations import Observations, Series
 from rtscope.data.streams import STREAMS
-from rtscope.rt.adaptive.observing.weekdays import spread_over_periods
 from rtscope.rt.adaptive.plan import WEEK
+from rtscope.rt.periods import spread_over_periods
 from rtscope.runs.run import Run
 
 _RECENT_REPORTS = 5

@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 from rtscope.rt.adaptive.assumptions import USUAL, Week
 from rtscope.rt.adaptive.observing.weekday_kernels import WORK_ROWS, find_effects
 from rtscope.rt.adaptive.plan import WEEK
+from rtscope.rt.periods import spread_over_periods
 
 Series = NDArray[np.float64]
 
@@ -41,11 +42,3 @@ def weekdays_ahead(
     """For forecasts. Totals of whole weeks owe nothing to the pattern, however unsure it is."""
     factors, variances = learn_weekdays(cases, case_days, rules)
     return Weekdays(factors, variances * (case_days[-2 * WEEK :] == 1).any())
-
-
-def spread_over_periods(cases: Series, case_days: NDArray[np.int64]) -> Series:
-    """Cases a day, with each total shared among its days. Corrections are left blank."""
-    daily = np.where(cases >= 0, cases, np.nan)
-    for day in (case_days > 1).nonzero()[0].tolist():
-        daily[max(day + 1 - case_days[day], 0) : day + 1] = daily[day] / case_days[day]
-    return daily

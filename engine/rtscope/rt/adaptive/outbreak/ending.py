@@ -8,8 +8,8 @@ from numpy.typing import NDArray
 
 from rtscope.data.observations import Series
 from rtscope.rt.adaptive.diseases import mean_and_sd
-from rtscope.rt.adaptive.observing.weekdays import spread_over_periods
 from rtscope.rt.adaptive.outbreak.rules import End
+from rtscope.rt.periods import spread_over_periods
 
 _R = np.geomspace(0.02, 20, 24)
 _UNEXPLAINED = 0.003  # Cases a day that need no earlier case, such as the first.
