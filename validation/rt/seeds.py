@@ -10,19 +10,28 @@ from rtscope import AdaptiveSettings, Observations, estimate
 from validation.harness import Figure
 from validation.outside import prefectures
 
-# Osaka was in view when the proposals were chosen. The others were not.
+# These were in view when the smoother was designed. The rest are summed up, from two seeds each.
 _REGIONS = ("Osaka", "Tokyo", "Kanagawa", "Saitama", "Hokkaido")
-_SEEDS = range(1, 5)
+_SEEDS, _FIRST, _LIMIT = range(1, 5), dt.date(2020, 6, 1), 0.06
 
 
 def measure() -> Iterator[Figure]:
     japan = prefectures()
     for name in _REGIONS:
-        region = japan.observations(name, dt.date(2020, 6, 1))
-        data = Observations.daily(region.start, region.cases)
-        runs = [estimate(data, AdaptiveSettings(seed=seed)) for seed in _SEEDS]
-        pairs = itertools.combinations([run.results["rt_smoothed_mean"] for run in runs], 2)
-        gaps = [np.abs(first - second) for first, second in pairs]
-        middle, high = np.nanquantile(gaps, [0.5, 0.99], axis=1).mean(axis=1)
+        smoothed, real_time = _gaps(japan.observations(name, _FIRST), _SEEDS)
         title = f"{name}: two seeds differ, at the 99th percentile of days"
-        yield Figure(title, high, "", at_most=0.06, detail=f"median {middle:.3f}")
+        yield Figure(title, smoothed, "", at_most=_LIMIT, detail=f"real time {real_time:.2f}")
+    others = [name for name in japan.regions if name not in _REGIONS]
+    gaps = np.array([_gaps(japan.observations(name, _FIRST), _SEEDS[:2])[0] for name in others])
+    detail = f"{(gaps <= _LIMIT).sum()} within the limit; worst {gaps.max():.2f}"
+    title = f"The middle of {len(others)} other regions"
+    yield Figure(title, float(np.median(gaps)), "", at_most=_LIMIT, detail=detail)
+
+
+def _gaps(region: Observations, seeds: range) -> list[float]:
+    """Of smoothed and of real-time Rt, averaged over the pairs of seeds."""
+    data = Observations.daily(region.start, region.cases)
+    runs = [estimate(data, AdaptiveSettings(seed=seed)).results for seed in seeds]
+    means = [np.array([run["rt_smoothed_mean"], run["rt_mean"]]) for run in runs]
+    gaps = [np.abs(first - second) for first, second in itertools.combinations(means, 2)]
+    return list(np.nanquantile(gaps, 0.99, axis=2).mean(axis=0))

@@ -95,6 +95,10 @@ class Workers:
         """The caller does `meanwhile`, which must not use these workers, before it joins in."""
         self.start(kernel, *arguments, meanwhile=meanwhile)()
 
+    def run_alone(self, kernel: Callable[..., None], *arguments: object) -> None:
+        """For work that takes less time than calling the other threads."""
+        kernel(np.zeros(RELEASED, np.int64), self._scratches[0], *arguments)
+
     def start(
         self,
         kernel: Callable[..., None],

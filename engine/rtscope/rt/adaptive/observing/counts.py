@@ -116,7 +116,8 @@ class Counts:
         moves = self.holidays.moves(day, spans[0].days if spans else 1)
         seen = _ONES if exposure.lanes is None else exposure.lanes
         report = (today.weekday, float(today.is_carried), today.cases, shares)
-        workers.run(count_kernels.score, state, self._row, *report, seen, tables, moves, scores)
+        run = workers.run if spans else workers.run_alone
+        run(count_kernels.score, state, self._row, *report, seen, tables, moves, scores)
         effects = exposure.passing, exposure.lasting
         covered = self._request.sums.get(self._row + COVERED, self.delay)
         self.weighed = Weighed(*report, covered, tables, moves, *effects, self._request.shift)
