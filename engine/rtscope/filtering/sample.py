@@ -1,5 +1,6 @@
 """Particles of equal weight that stand for the ensemble. Reading them costs far less."""
 
+import math
 from collections.abc import Sequence
 
 import numpy as np
@@ -16,7 +17,8 @@ from rtscope.sampling.jit import kernel
 from rtscope.sampling.vectors import lane_sum, load, repeat, vector_starts
 
 # Resampling leaves far fewer different histories than this, so a sample loses next to nothing.
-_FEWEST, _ONE_IN = 2048, 10
+# It grows with the root of the ensemble, since reading a large one misses the cache.
+_FEWEST, _GROWTH = 2048, 14
 
 
 class Sample:
@@ -27,7 +29,7 @@ class Sample:
 
     def __init__(self, particles: ParticleFilter, history: History) -> None:
         self.particles, self._history = particles, history
-        self.blocks = block_count(max(_FEWEST, particles.particles // _ONE_IN))
+        self.blocks = block_count(max(_FEWEST, _GROWTH * math.isqrt(particles.particles)))
         self.summarise = Summariser(self.blocks)
         self._chosen: dict[Weights, Integers] = {}
         self._work = (

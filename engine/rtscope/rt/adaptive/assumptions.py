@@ -61,6 +61,19 @@ class Scatter(NamedTuple):
     least_shift: float = 0.003  # A smaller chance of that is not tried.
     headroom: float = 200  # Infections stay within this multiple of the highest day yet.
 
+    @property
+    def unusual_share(self) -> float:
+        """The share of wild reports in judging one, which counts half of the odd ones."""
+        return self.wild_share + self.odd_share / 2
+
+    def wild_after(self, wildness: float) -> float:
+        """The chance of a wild report, given the chance that the last one was."""
+        return self.wild_share + self.wild_again * wildness
+
+    def shift_after(self, wildness: float) -> float:
+        chance = self.shift_chance * wildness
+        return chance if chance > self.least_shift else 0.0
+
 
 class Dips(NamedTuple):
     """Holidays and the like. The phases are: ordinary, three depths, two paces of catching up."""

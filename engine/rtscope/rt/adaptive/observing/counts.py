@@ -79,6 +79,10 @@ class Counts:
         spans = self._today.spans
         return spans[0].weight / spans[0].days if spans else self._today.weekday
 
+    @property
+    def wildness(self) -> float:
+        return self._noise.wildness
+
     def start(self, state: Floats) -> None:
         state[:, [self.ratio_row, self._row + PHASE]] = 1
 
@@ -88,12 +92,9 @@ class Counts:
         sums = {}
         if today.covered is not None:
             sums[self._row + COVERED] = np.convolve(self.delay, today.covered)
-        rules = self._assumptions.scatter
-        chance = rules.shift_chance * self._noise.wildness if today.spans else 0.0
+        chance = self._assumptions.scatter.shift_after(self._noise.wildness) if today.spans else 0.0
         chance, last = (1.0, 0.0) if today.has_vanished else (chance, last)
-        shift = Shift(
-            chance * (chance > rules.least_shift), self.expected_row, self.ratio_row, last
-        )
+        shift = Shift(chance, self.expected_row, self.ratio_row, last)
         self._request = Request(sums, bool(today.spans), today.opening, today.ceiling, shift)
         return self._request
 

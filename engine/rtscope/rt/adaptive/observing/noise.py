@@ -72,10 +72,7 @@ class Noise:
         `level` is about the cases a day that are expected.
         """
         rules, tables = self._rules, np.empty((len(spans), PHASES, NODES), np.float32)
-        wild, odd = (
-            rules.wild_share + rules.wild_again * self.wildness,
-            (rules.odd_share, rules.odd_variance),
-        )
+        wild, odd = rules.wild_after(self.wildness), (rules.odd_share, rules.odd_variance)
         for at, span in enumerate(spans):
             excesses = self.excess((level * span.weight + cases) / 2, span)
             report = (cases, level * spans[0].weight, excesses, len(spans))
@@ -89,7 +86,7 @@ class Noise:
         """
         rules, masses, work = self._rules, self._masses, (self._parts[:1], self._nodes)
         grid_masses(_GRID, float(cases), means, span.days, float(span.doubt), *work, masses)
-        report = (float(cases), means.item(len(means) // 2), rules.wild_share + rules.odd_share / 2)
+        report = (float(cases), means.item(len(means) // 2), rules.unusual_share)
         grid = (self._log_prior, self._scores, self._chances)
         self.wildness = rescore(masses, *report, ordinary, rules.memory, *grid)
 

@@ -16,6 +16,7 @@ from rtscope.filtering.sample import Sample
 from rtscope.rt.adaptive import plan as particle
 from rtscope.rt.adaptive.layout import Layout
 from rtscope.rt.adaptive.observing.counts import Counts
+from rtscope.rt.adaptive.observing.part import Weighed
 from rtscope.rt.adaptive.outbreak.chains import Chains
 from rtscope.rt.adaptive.settings import AdaptiveSettings
 from rtscope.rt.adaptive.smoothing import kernels
@@ -32,6 +33,7 @@ from rtscope.rt.adaptive.smoothing.plan import (
     PHASE,
     TEMPER,
     WEIGHT,
+    Rules,
     rules_for,
 )
 from rtscope.rt.adaptive.smoothing.turns import Turns
@@ -78,6 +80,7 @@ class Smoother:
         self._turns = Turns(counts.counts, chains.young, own)
         # The last day whose Rt is left to the particles, and their lead in log evidence.
         self._since, self._behind = math.inf, 0.0
+        self._scatter, self._wildness = assumptions.scatter, 0.0
 
     def follow(self, day: int, log_evidence: float) -> None:
         """After the particles' step, which gave the day's report this log probability."""
@@ -89,8 +92,7 @@ class Smoother:
         has_new_past = weighed.shift.chance == 1 or day in self._chains.starts
         if self._since < math.inf and not has_new_past:
             rules = self._young_rules if self._chains.is_young(day) else self._rules
-            held = (self._gaussians, self._chances, self._work, rules)
-            found = kernels.follow(*held, day, *self._spread.on(day), weighed)
+            found = self._take_in(day, rules, weighed)
             self._behind = max(self._behind + log_evidence - found - own.slack, 0.0)
             if self._behind < own.most_behind:  # Not so if it is NaN.
                 return
@@ -111,13 +113,29 @@ class Smoother:
         return {
             "smoother_gaussians": self._gaussians.copy(),
             "smoother_chances": self._chances.copy(),
-            "smoother_standing": np.array([self._since, self._behind]),
+            "smoother_standing": np.array([self._since, self._behind, self._wildness]),
         }
 
     def restore(self, snapshot: Mapping[str, NDArray[Any]]) -> None:
         self._gaussians[...] = snapshot["smoother_gaussians"]
         self._chances[...] = snapshot["smoother_chances"]
-        self._since, self._behind = snapshot["smoother_standing"].tolist()
+        self._since, self._behind, self._wildness = snapshot["smoother_standing"].tolist()
+
+    def _take_in(self, day: int, rules: Rules, weighed: Weighed) -> float:
+        """It judges for itself whether the last report was wild, since seeds differ on that."""
+        scatter, spans = self._scatter, len(weighed.tables)
+        chances = map(scatter.wild_after, (self._wildness, self._counts.wildness))
+        own, tabled = (chance / (1 - chance) for chance in chances)
+        if spans:
+            shift = weighed.shift._replace(chance=scatter.shift_after(self._wildness))
+            tables = weighed.tables + np.float32((own / tabled - 1) / spans)
+            weighed = weighed._replace(tables=tables, shift=shift)
+        held = (self._gaussians, self._chances, self._work, rules)
+        found = kernels.follow(*held, day, *self._spread.on(day), weighed)
+        if spans:
+            tame_over_wild = max(tabled * spans * math.exp(found) - own, 0.0)
+            self._wildness = scatter.unusual_share / (scatter.unusual_share + tame_over_wild)
+        return found
 
     def _restart(self, day: int) -> None:
         """From the mean and covariances of the particles."""
@@ -145,4 +163,4 @@ class Smoother:
         chances[:, WEIGHT], chances[:, TEMPER:] = 1 / tempers, np.eye(tempers)
         chances[:, PHASE:JUMPINESS], chances[:, JUMPINESS:TEMPER] = phases, 1 / JUMP_LEVELS
         self._since = -math.inf if day == counts.first_day else day - layout.lead
-        self._behind = 0.0
+        self._behind, self._wildness = 0.0, counts.wildness
