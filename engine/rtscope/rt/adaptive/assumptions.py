@@ -139,10 +139,12 @@ class Smoothing(NamedTuple):
     jump_days: int = 2  # Jumps within so many days are one hypothesis,
     young_ages: int = 2  # of which so many are kept apart by their kind,
     old_ages: int = 10  # and then so many by their age alone.
-    cases: tuple[float, float] = (0.3, 1.5)  # A day, over which its share rises from none to all.
-    of_peak: tuple[float, float] = (0.5, 0.8)  # The same, in a young outbreak's last week.
-    joining_days: int = 7  # The same, from the headline's day back and from a restart on.
-    fewest_reports: float = 0.4  # A day. With fewer, it rests.
+    # Its share rises from none to all as this share of three weeks' reports has a case,
+    with_cases: tuple[float, float] = (0.25, 0.65)
+    of_peak: tuple[float, float] = (0.5, 0.8)  # as a young outbreak's week nears its peak's,
+    joining_days: int = 7  # and away from the headline's day and from a restart.
+    fewest_reports: float = 0.4  # It rests while fewer a day are used,
+    reporting_days: int = 10  # over about so many days.
     # It restarts from the particles once their log evidence has led by this, less a slack a day.
     most_behind: float = 10.0
     slack: float = 0.1

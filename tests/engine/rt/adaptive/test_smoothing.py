@@ -99,13 +99,11 @@ def test_draws_follow_the_mixture_in_their_share_of_the_sample():
     assert stats.kstest(np.log(values[values > 0]), exact).statistic < 0.02
 
 
-def test_it_leaves_sparse_reports_few_cases_and_burnt_out_outbreaks_to_the_particles():
+def test_it_leaves_mostly_zeros_and_burnt_out_outbreaks_to_the_particles():
     def turns(counts, young=0):
         return Turns(np.array(counts, float), np.arange(len(counts)) < young, USUAL.smoothing)
 
-    assert turns(([np.nan] * 6 + [700]) * 9).rests.all()
-    assert not turns(([100] * 5 + [np.nan] * 2) * 9).rests.any()
-    assert turns([1, 0, 0, 0, 0] * 9).share(20, 40) == 0
+    assert turns([30, 0, 0, 0, 0] * 9).share(20, 40) == 0
     wave = [*range(25), *range(25, 0, -1)]
     assert turns(wave).share(25, 49) == turns(wave, 50).share(5, 24) == 1
     assert turns(wave, 50).share(25, 49) == 0
@@ -133,6 +131,14 @@ def test_it_is_what_many_particles_give(steps, monkeypatch):
     run = estimate(steps, AdaptiveSettings(particles=200_000))
     gaps = np.abs(np.array(own) - [run.results[f"rt_smoothed_{name}"] for name in names])
     assert 0 < np.nanmean(gaps, axis=1).max() < 0.025
+
+
+@pytest.mark.parametrize(("between", "reports"), [(np.nan, 1), (0, 1), (np.nan, 5), (0, 5)])
+def test_weekly_reports_are_left_to_the_particles(between, reports, monkeypatch):
+    data = Observations.daily("2021-02-01", ([700] * reports + [between] * (7 - reports)) * 14)
+    own = smoothed(data, particles=1000)
+    monkeypatch.setattr(Smoother, "blend", lambda *_: None)
+    assert np.array_equal(own[14:], smoothed(data, particles=1000)[14:]) == (reports == 1)
 
 
 def test_the_smoothed_curve_ends_in_the_headline(steps):

@@ -80,15 +80,17 @@ class Smoother:
         self._turns = Turns(counts.counts, chains.young, own)
         # The last day whose Rt is left to the particles, and their lead in log evidence.
         self._since, self._behind = math.inf, 0.0
-        self._scatter, self._wildness = assumptions.scatter, 0.0
+        self._reporting, self._wildness = 1.0, 0.0  # The first is the recent reports a day.
+        self._scatter = assumptions.scatter
 
     def follow(self, day: int, log_evidence: float) -> None:
         """After the particles' step, which gave the day's report this log probability."""
         counts, own = self._counts, self._own
-        if day < counts.first_day or self._turns.rests[day]:
+        weighed = counts.weighed
+        self._reporting += ((len(weighed.tables) > 0) - self._reporting) / own.reporting_days
+        if day < counts.first_day or self._reporting < own.fewest_reports:
             self._since = math.inf
             return
-        weighed = counts.weighed
         has_new_past = weighed.shift.chance == 1 or day in self._chains.starts
         if self._since < math.inf and not has_new_past:
             rules = self._young_rules if self._chains.is_young(day) else self._rules
@@ -110,16 +112,18 @@ class Smoother:
             kernels.draw(self._gaussians, self._chances, variable, self._evens, share, values)
 
     def snapshot(self) -> dict[str, NDArray[Any]]:
+        standing = self._since, self._behind, self._reporting, self._wildness
         return {
             "smoother_gaussians": self._gaussians.copy(),
             "smoother_chances": self._chances.copy(),
-            "smoother_standing": np.array([self._since, self._behind, self._wildness]),
+            "smoother_standing": np.array(standing),
         }
 
     def restore(self, snapshot: Mapping[str, NDArray[Any]]) -> None:
         self._gaussians[...] = snapshot["smoother_gaussians"]
         self._chances[...] = snapshot["smoother_chances"]
-        self._since, self._behind, self._wildness = snapshot["smoother_standing"].tolist()
+        standing = snapshot["smoother_standing"].tolist()
+        self._since, self._behind, self._reporting, self._wildness = standing
 
     def _take_in(self, day: int, rules: Rules, weighed: Weighed) -> float:
         """It judges for itself whether the last report was wild, since seeds differ on that."""
