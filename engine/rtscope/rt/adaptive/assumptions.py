@@ -139,6 +139,7 @@ class Smoothing(NamedTuple):
     jump_days: int = 2  # Jumps within so many days are one hypothesis,
     young_ages: int = 2  # of which so many are kept apart by their kind,
     old_ages: int = 10  # and then so many by their age alone.
+    longest_wait: float = 20  # The mean generation time plus delay, up to which it is used.
     # Its share rises from none to all as this share of three weeks' reports has a case,
     with_cases: tuple[float, float] = (0.25, 0.65)
     of_peak: tuple[float, float] = (0.5, 0.8)  # as a young outbreak's week nears its peak's,

@@ -28,7 +28,7 @@ from rtscope.rt.adaptive.persistence import persistence
 from rtscope.rt.adaptive.reading import RtReader
 from rtscope.rt.adaptive.reading_kernels import WANTED
 from rtscope.rt.adaptive.settings import AdaptiveSettings
-from rtscope.rt.adaptive.smoothing.smoother import Smoother
+from rtscope.rt.adaptive.smoothing.smoother import Smoother, can_smooth
 from rtscope.rt.adaptive.spread import Spread
 from rtscope.rt.adaptive.watch import Watch
 from rtscope.rt.days import CLOUD_DOTS, DayResult
@@ -70,7 +70,7 @@ class AdaptiveTracker:
         self._filter = EagerFilter(self._model, settings.particles, rule, settings.seed, workers)
         self._sample, self._settings = Sample(self._filter, history), settings
         self._smoother = None
-        if self._cases and choice.is_plain and not (settings.population or settings.dispersion):
+        if self._cases and choice.is_plain and can_smooth(settings, chains):
             self._smoother = Smoother(
                 self._filter,
                 self._sample,

@@ -141,6 +141,13 @@ def test_weekly_reports_are_left_to_the_particles(between, reports, monkeypatch)
     assert np.array_equal(own[14:], smoothed(data, particles=1000)[14:]) == (reports == 1)
 
 
+@pytest.mark.parametrize("settings", [{"disease": "measles"}, {"population": 10**8}])
+def test_so_are_slow_diseases_and_populations(settings, steps, monkeypatch):
+    own = smoothed(steps, particles=1000, **settings)
+    monkeypatch.setattr(Smoother, "blend", lambda *_: None)
+    np.testing.assert_array_equal(own, smoothed(steps, particles=1000, **settings))
+
+
 def test_the_smoothed_curve_ends_in_the_headline(steps):
     results, blind = estimate(steps).results, 7
     assert results["rt_smoothed_q50"][-1] == pytest.approx(results["rt_q50"][-1], rel=1e-6)

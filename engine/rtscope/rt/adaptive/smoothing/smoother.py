@@ -45,6 +45,13 @@ from rtscope.sampling.streams import FEW_STREAMS
 _SOME = 0.3  # Added to a count before its log is taken.
 
 
+def can_smooth(settings: AdaptiveSettings, chains: Chains) -> bool:
+    """It has no population or superspreading, and merges a jump before slow reports can show it."""
+    wait = chains.generation_mean + settings.mean_delay
+    is_quick = wait <= settings.assumptions.smoothing.longest_wait
+    return is_quick and not (settings.population or settings.dispersion)
+
+
 class Smoother:
     """For counts of cases alone. It starts from the particles, and again whenever it is lost."""
 
