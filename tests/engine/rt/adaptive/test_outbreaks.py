@@ -148,6 +148,11 @@ def test_a_later_case_starts_a_new_introduction():
     assert np.isnan(run.results["rt_smoothed_mean"][len(WARD) + 25])
 
 
+@pytest.mark.parametrize(("quiet", "starts"), [(300, 2), (400, 1)])
+def test_after_a_year_a_case_gets_no_fresh_start(quiet, starts):
+    assert len(chains(WARD + [0] * quiet + WARD, disease="norovirus").starts) == starts
+
+
 @pytest.mark.slow
 def test_few_outbreaks_go_on_once_they_are_called_over():
     wrong, wait = outbreaks.false_ends(outbreaks.ENDING["norovirus in a ward"], range(100, 200))
