@@ -49,7 +49,7 @@ def measure() -> Iterator[Figure]:
     usual = seconds(lambda: estimate(only_cases))
     longer = Observations.daily("2001-01-01", np.tile(np.append(cases, cases[::-1]), 5))
     for name, data, particles in (("days", longer, 20_000), ("particles", only_cases, 200_000)):
-        taken = seconds(partial(estimate, data, make_settings(particles=particles)), repeats=1)
+        taken = seconds(partial(estimate, data, make_settings(particles=particles)))
         yield Figure(f"Ten times the {name}: time", taken / usual, "x", at_most=11)
     peaks = [
         _peak_bytes(partial(estimate, data, make_settings(particles=particles)))

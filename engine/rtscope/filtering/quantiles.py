@@ -109,7 +109,7 @@ def _summarise_last(
         _summarise_row(scratch, state[:, item - len(out)], weights, counts, out[item])
 
 
-@kernel
+@subroutine
 def _summarise_row(
     scratch: Floats, values: Floats, weights: Floats, counts: Integers, out: Doubles
 ) -> None:

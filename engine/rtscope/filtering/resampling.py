@@ -7,7 +7,7 @@ import numpy as np
 from rtscope.filtering.weights import Weights
 from rtscope.sampling.blocks import LANES, Doubles, Floats, Integers
 from rtscope.sampling.intrinsics import claim, i64, u64
-from rtscope.sampling.jit import inline, kernel
+from rtscope.sampling.jit import inline, kernel, subroutine
 from rtscope.sampling.shuffles import REGISTER, shuffle
 from rtscope.sampling.workers import Workers
 
@@ -141,7 +141,7 @@ def take_over(scratch: Floats, handover: Handover, state: Floats, block: int) ->
             copies[lane] = values[lane]
 
 
-@kernel
+@subroutine
 def _gather_block(
     scratch: Floats, source: Floats, ancestors: Integers, in_use: int, target: Floats, block: int
 ) -> None:

@@ -15,7 +15,7 @@ from numba.extending import intrinsic
 
 from rtscope.sampling.blocks import Integers
 from rtscope.sampling.intrinsics import claim, out_of_line
-from rtscope.sampling.jit import kernel
+from rtscope.sampling.jit import kernel, subroutine
 from rtscope.sampling.queues import FINISHED, FROM_BACK, FROM_FRONT, RELEASED, STARTED
 
 _LONG_WAIT, _SHORT_WAIT = 30_000, 3_000  # In pauses of 10 to 40 ns.
@@ -23,7 +23,7 @@ _ARM_PAUSE = ("llvm.aarch64.isb", [cgutils.int32_t(15)])
 _PAUSES = {"x86": ("llvm.x86.sse2.pause", []), "aar": _ARM_PAUSE, "arm": _ARM_PAUSE}
 
 
-@kernel
+@subroutine
 def next_block(queue: Integers, count: int) -> int:
     """The caller takes blocks from the front and helpers from the back, so each keeps its cache.
 
@@ -48,7 +48,7 @@ def hand_over(last: Integers, queue: Integers, helpers: int) -> None:
     _await(queue, helpers, _SHORT_WAIT)
 
 
-@kernel
+@subroutine
 def _await(counter: Integers, least: int, pauses: int) -> None:
     for _ in range(pauses):
         if _pause_and_read(counter) >= least:

@@ -24,7 +24,7 @@ from rtscope.sampling.blocks import LANES, Doubles, Floats, Integers
 from rtscope.sampling.counts import poisson_quantile
 from rtscope.sampling.functions import clip, exp, log, normal_quantile
 from rtscope.sampling.intrinsics import f32, larger, round_down, smaller, sqrt, where
-from rtscope.sampling.jit import inline, kernel
+from rtscope.sampling.jit import inline, kernel, subroutine
 from rtscope.sampling.sharing import next_block
 from rtscope.sampling.streams import FEW_STREAMS, STREAM_ROWS, next_uniform, seed_streams
 from rtscope.sampling.vectors import Vector, any_lane, load, repeat, store, vector_starts
@@ -89,7 +89,7 @@ def fair_step(size: Vector, draw: Vector) -> Vector:
     return size * (draw - f32(0.5) * size)
 
 
-@kernel
+@subroutine
 def _convolve(
     block: Floats, ring: Ring, step: int, weights: Doubles, added: float, out: Floats
 ) -> None:
@@ -103,7 +103,7 @@ def _convolve(
         store(out, lane, total)
 
 
-@kernel
+@subroutine
 def _redraw(streams: Floats, block: Floats, rules: Dynamics) -> None:
     """Few particles change a habit on a day, so the four habits share one draw."""
     habits = (rules.turn_size, rules.step_size, rules.burstiness, rules.jump_chance)
@@ -118,7 +118,7 @@ def _redraw(streams: Floats, block: Floats, rules: Dynamics) -> None:
             place += where(changes, f32(1 - chance), f32(-chance))
 
 
-@kernel
+@subroutine
 def _walk(
     streams: Floats,
     block: Floats,
@@ -155,7 +155,7 @@ def _walk(
         store(own, TREND, where(is_fresh | jumps, 0, trend))
 
 
-@kernel
+@subroutine
 def _infect(
     streams: Floats,
     centres: Floats,

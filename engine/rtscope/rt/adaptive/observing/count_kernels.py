@@ -16,7 +16,7 @@ from rtscope.sampling.intrinsics import (
     out_of_line,
     u64,
 )
-from rtscope.sampling.jit import inline, kernel
+from rtscope.sampling.jit import inline, kernel, subroutine
 from rtscope.sampling.sharing import next_block
 from rtscope.sampling.vectors import Vector, load, repeat, store, vector_starts
 
@@ -134,7 +134,7 @@ def node_of(log_ratio: Vector) -> Vector:
     return f32(NODES / 2) * (f32(1) + log_ratio / (size + f32(_BEND)))
 
 
-@kernel
+@subroutine
 def _look_up(
     means: Floats, count: float, table: Floats, adds: bool, places: Floats, out: Floats
 ) -> None:
@@ -153,7 +153,7 @@ def _look_up(
             masses[u64(phase * LANES + lane)] = nodes[u64(phase * NODES) + node]
 
 
-@kernel
+@subroutine
 def _update_phases(phases: Floats, moves: Doubles, masses: Floats, scores: Doubles) -> None:
     """One step of an exact filter over the phases, within each particle."""
     for lane in vector_starts():

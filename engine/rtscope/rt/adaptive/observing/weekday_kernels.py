@@ -6,7 +6,7 @@ from rtscope.rt.adaptive.assumptions import Week
 from rtscope.rt.adaptive.plan import WEEK
 from rtscope.sampling.blocks import Doubles
 from rtscope.sampling.intrinsics import out_of_line
-from rtscope.sampling.jit import kernel
+from rtscope.sampling.jit import kernel, subroutine
 
 WORK_ROWS = 6
 _HALF = WEEK // 2
@@ -91,7 +91,7 @@ def find_effects(
         out[0, weekday] *= WEEK / whole
 
 
-@kernel
+@subroutine
 def _centre(daily: Doubles, out: Doubles) -> None:
     """Centred 7-day means, carried along their growth to the three days at each end."""
     first, last = _HALF, len(daily) - 1 - _HALF
@@ -108,7 +108,7 @@ def _centre(daily: Doubles, out: Doubles) -> None:
             out[end + way * beyond] = out[end] * growth ** (beyond / max(span, 1))
 
 
-@kernel
+@subroutine
 def _insert(ordered: Doubles, count: int, value: float) -> int:
     """Among the first `count`, unless it is negative. Returns how many were added."""
     out_of_line()

@@ -4,12 +4,12 @@ from rtscope.rt.adaptive.plan import REFERENCE, SUSCEPTIBLE
 from rtscope.sampling.blocks import LANES, Floats
 from rtscope.sampling.functions import exp, hazard_to_chance, log, normal_quantile
 from rtscope.sampling.intrinsics import larger, smaller, sqrt, where
-from rtscope.sampling.jit import kernel
+from rtscope.sampling.jit import subroutine
 from rtscope.sampling.streams import FEW_STREAMS, next_uniform
 from rtscope.sampling.vectors import load, store, vector_starts
 
 
-@kernel
+@subroutine
 def meet_susceptible(people: Floats, pressure: Floats, rt: Floats, means: Floats) -> None:
     """Scale Rt by the share still susceptible, and give the infections to be expected of it."""
     for lane in vector_starts():
@@ -19,7 +19,7 @@ def meet_susceptible(people: Floats, pressure: Floats, rt: Floats, means: Floats
         store(rt, lane, each * larger(left, 0.1))
 
 
-@kernel
+@subroutine
 def draw_infectiousness(
     streams: Floats, infections: Floats, dispersion: float, out: Floats
 ) -> None:

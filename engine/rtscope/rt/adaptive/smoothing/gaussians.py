@@ -12,7 +12,7 @@ from typing import TypeAlias
 from rtscope.sampling.blocks import Floats
 from rtscope.sampling.functions import exp
 from rtscope.sampling.intrinsics import out_of_line, smaller
-from rtscope.sampling.jit import kernel
+from rtscope.sampling.jit import subroutine
 from rtscope.sampling.vectors import WIDTH, load, store
 
 MEAN, VARIANCE, SPREAD = range(3)
@@ -21,13 +21,13 @@ _MOST_LOG = 40.0
 Term: TypeAlias = tuple[float, float]
 
 
-@kernel
+@subroutine
 def combine(out: Floats, kept: float, row: Floats, added: float) -> None:
     for at in range(0, len(out), WIDTH):
         store(out, at, kept * load(out, at) + added * load(row, at))
 
 
-@kernel
+@subroutine
 def plus(gaussian: Floats, term: Term, covariances: Floats, variable: int, multiple: float) -> Term:
     mean, variance = term
     variance += multiple * (2 * covariances[variable] + multiple * gaussian[VARIANCE, variable])
@@ -35,7 +35,7 @@ def plus(gaussian: Floats, term: Term, covariances: Floats, variable: int, multi
     return mean + multiple * gaussian[MEAN, variable], variance
 
 
-@kernel
+@subroutine
 def log_sum(gaussian: Floats, weights: Floats, added: float, work: Floats) -> Term:
     """ln(added + Σ weight exp(variable)), as the log-normal of the same mean.
 
@@ -59,7 +59,7 @@ def log_sum(gaussian: Floats, weights: Floats, added: float, work: Floats) -> Te
     return math.log(total) - variance / 2, variance
 
 
-@kernel
+@subroutine
 def assign(gaussian: Floats, variable: int, term: Term, covariances: Floats) -> None:
     out_of_line()
     gaussian[MEAN, variable], gaussian[VARIANCE, variable] = term
@@ -70,7 +70,7 @@ def assign(gaussian: Floats, variable: int, term: Term, covariances: Floats) -> 
         gaussian[SPREAD + variable, variable] = term[1]
 
 
-@kernel
+@subroutine
 def stretch(gaussian: Floats, direction: Floats, shift: float, variance: float) -> None:
     """Add `direction` times a number of that mean and variance, which may be negative."""
     out_of_line()
@@ -82,7 +82,7 @@ def stretch(gaussian: Floats, direction: Floats, shift: float, variance: float) 
         store(gaussian[VARIANCE], at, load(gaussian[VARIANCE], at) + variance * along * along)
 
 
-@kernel
+@subroutine
 def merge(gaussian: Floats, other: Floats, share: float, gaps: Floats) -> None:
     """Take on the mean and covariances of a mixture in which `other` has this share."""
     out_of_line()

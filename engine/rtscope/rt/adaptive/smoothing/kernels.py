@@ -45,7 +45,7 @@ from rtscope.rt.adaptive.smoothing.plan import (
 from rtscope.sampling.blocks import LANES, Doubles, Floats
 from rtscope.sampling.functions import clip, exp
 from rtscope.sampling.intrinsics import f32, out_of_line, where
-from rtscope.sampling.jit import kernel
+from rtscope.sampling.jit import kernel, subroutine
 from rtscope.sampling.vectors import load, store, vector_starts
 
 WORK_ROWS = 6
@@ -97,7 +97,7 @@ def follow(
     return math.log(total)
 
 
-@kernel
+@subroutine
 def _place(out: Floats, weights: Doubles, multiple: float, step: int, memory: int) -> None:
     """Weights on the infections back from `step`, as weights on the variables."""
     out_of_line()
@@ -107,21 +107,21 @@ def _place(out: Floats, weights: Doubles, multiple: float, step: int, memory: in
         out[INFECTIONS + (step - lag) % memory] = multiple * weights[lag]
 
 
-@kernel
+@subroutine
 def _of(gaussian: Floats, variable: int, multiple: float, covariances: Floats) -> Term:
     out_of_line()
     combine(covariances, 0.0, gaussian[SPREAD + variable], multiple)
     return multiple * gaussian[MEAN, variable], multiple**2 * gaussian[VARIANCE, variable]
 
 
-@kernel
+@subroutine
 def _fade(gaussian: Floats, variable: int, kept: float, noise: Term, covariances: Floats) -> None:
     out_of_line()
     mean, variance = _of(gaussian, variable, kept, covariances)
     assign(gaussian, variable, (mean + noise[0], variance + noise[1]), covariances)
 
 
-@kernel
+@subroutine
 def _pour(
     gaussians: Floats, chances: Doubles, target: int, source: int, weight: float, gaps: Floats
 ) -> None:
@@ -135,7 +135,7 @@ def _pour(
             chances[target, at] = (1 - share) * chances[target, at] + share * chances[source, at]
 
 
-@kernel
+@subroutine
 def _branch(
     gaussians: Floats,
     chances: Doubles,
@@ -189,7 +189,7 @@ def _branch(
         _pour(gaussians, chances, newest + event, SETTLED, chance, row)
 
 
-@kernel
+@subroutine
 def _learn_jumpiness(chances: Doubles, sure: float, multiple: float, rules: Rules) -> float:
     """From what has a chance of `sure` plus a multiple of that of a jump. Returns its chance."""
     out_of_line()
@@ -203,7 +203,7 @@ def _learn_jumpiness(chances: Doubles, sure: float, multiple: float, rules: Rule
     return total
 
 
-@kernel
+@subroutine
 def _settle(
     gaussians: Floats, chances: Doubles, sources: range, share: float, moves: Doubles, row: Floats
 ) -> None:
@@ -222,7 +222,7 @@ def _settle(
             chances[new, TEMPER + old] = old == new
 
 
-@kernel
+@subroutine
 def _shift(gaussian: Floats, work: Floats, level: float, size: float) -> None:
     """Rescale the infections, so that yesterday's expected count is near `level`."""
     expected = log_sum(gaussian, work[3], 1.0, work)[0] + gaussian[MEAN, RATIO]
@@ -231,7 +231,7 @@ def _shift(gaussian: Floats, work: Floats, level: float, size: float) -> None:
     stretch(gaussian, work[0], math.log(level + TRACE) - expected, size**2)
 
 
-@kernel
+@subroutine
 def _move(
     gaussian: Floats, chances: Doubles, work: Floats, rules: Rules, today: int, outside: float
 ) -> None:
@@ -259,7 +259,7 @@ def _move(
     )
 
 
-@kernel
+@subroutine
 def _expose(gaussian: Floats, passing: Effect, lasting: Effect, row: Floats) -> None:
     if passing.size:
         _fade(gaussian, PASSING, passing.memory, (0.0, 1 - passing.memory**2), row)
@@ -269,7 +269,7 @@ def _expose(gaussian: Floats, passing: Effect, lasting: Effect, row: Floats) -> 
         assign(gaussian, RATIO, (mean + lasting.mean, variance), row)
 
 
-@kernel
+@subroutine
 def _nearest(
     gaussian: Floats, spans: Floats, passing: Effect, count: float, work: Floats
 ) -> tuple[int, Term]:
@@ -284,7 +284,7 @@ def _nearest(
     return best, (mean + offset, max(variance, 1e-9))
 
 
-@kernel
+@subroutine
 def _weigh(
     gaussian: Floats,
     chances: Doubles,
