@@ -39,7 +39,8 @@ _ENVIRONMENT = {
     "LC_ALL": "C.UTF-8",
     "WINEDEBUG": "-all",
     "WINEPREFIX": "/win/prefix",
-    "WINEDLLOVERRIDES": "ucrtbase,mscms=n,b;mscoree,mshtml,winemenubuilder.exe=",
+    # After a crash, winedbg would wait for ever for a click on its dialog.
+    "WINEDLLOVERRIDES": "ucrtbase,mscms=n,b;mscoree,mshtml,winemenubuilder.exe,winedbg.exe=",
     "WINEPATH": r"Z:\win\python;Z:\win\python\Library\bin",
     "WINEQT_QPA_FONTDIR": r"Z:\win\fonts",  # Wine passes on QT_* only under this prefix.
     "PIP_NO_INDEX": "1",

@@ -61,7 +61,7 @@ class Sheet:
     """
 
     def __init__(self, draw: Draw, kinds: int, radius: float, reach: float, phases: int) -> None:
-        self._phases = phases
+        self._kinds, self._phases = kinds, phases
         self._side = side = 2 * math.ceil(reach + 1)
         self._pixmap = QPixmap(side * phases**2, side * kinds)
         self._pixmap.fill(Qt.GlobalColor.transparent)
@@ -82,6 +82,8 @@ class Sheet:
         """`points` has rows x and y."""
         if not len(kinds):
             return
+        if kinds.min() < 0 or kinds.max() >= self._kinds:  # Qt would read outside the pixmap.
+            raise IndexError(f"A sheet of {self._kinds} pictures lacks one of {np.unique(kinds)}.")
         pixels, offsets = np.divmod(np.rint(points * self._phases).astype(np.intp), self._phases)
         self._fragments.resize(len(kinds))
         fragments = self._fragments.ndarray()

@@ -129,6 +129,14 @@ def test_a_transmission_flashes_and_then_fades(workspace):
     assert pictures[0] != pictures[1] == pictures[2]
 
 
+@pytest.mark.parametrize("kind", [-1, 3])
+def test_a_picture_that_the_sheet_lacks_is_refused(qapp, kind):
+    sheet = sprites.Sheet(sprites.draw_disc, 3, radius=4, reach=8, phases=1)
+    image = QImage(40, 40, QImage.Format.Format_ARGB32)
+    with QPainter(image) as painter, pytest.raises(IndexError, match="lacks"):
+        sheet.stamp(painter, np.full((2, 2), 20.0), np.array([0, kind]))
+
+
 def test_states_differ_in_shape_alone(qapp):
     shapes = []
     for state in range(3):
@@ -250,7 +258,7 @@ def test_a_model_without_runs_and_a_missing_forecast_say_so(workspace, run_ensem
     assert not workspace.forecast.weeks_seen.isEnabled()
 
 
-def test_a_run_from_the_table_replays_with_the_same_cases(workspace, run_ensemble, settle):
+def test_a_run_from_the_table_replays_with_the_same_cases(qtbot, workspace, run_ensemble, settle):
     run = run_ensemble()
     member = int(run.tables["runs"]["cases"].argmax()) + 1
     workspace.ensemble.runs.sortByColumn(1, Qt.SortOrder.DescendingOrder)
@@ -261,7 +269,8 @@ def test_a_run_from_the_table_replays_with_the_same_cases(workspace, run_ensembl
     assert (workspace.transport, box.member.value()) == (box.transport, member)
     assert box.player.is_playing
     box.player.pause()
-    box.player.playback.seek(900)
+    box.player.seek(900)
+    qtbot.waitUntil(lambda: box.player.playback.frame == 900)
     np.testing.assert_array_equal(
         box.player.playback.weekly_cases(), workspace.study.weekly_cases(member)
     )
